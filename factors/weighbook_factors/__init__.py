@@ -1,0 +1,1 @@
+"""Default factors and all the arithmetic of CO2 accounting."""
