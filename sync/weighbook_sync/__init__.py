@@ -1,0 +1,1 @@
+"""The protocol between phones, other programs and the server."""
