@@ -1,0 +1,1 @@
+"""The Weighbook server: a folder a feature, put together by app.py."""

@@ -1,0 +1,3 @@
+from weighbook.cli import main
+
+main()

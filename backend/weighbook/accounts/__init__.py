@@ -1,0 +1,1 @@
+"""Enterprises, users and their roles; signing in."""

@@ -1,0 +1,80 @@
+"""Who is in the office, for which enterprise, and what their roles allow."""
+
+from dataclasses import dataclass
+
+from flask import abort, g, redirect, request, url_for
+from flask import session as cookie
+from flask_login import LoginManager, current_user
+
+from weighbook.accounts.models import Enterprise, Membership, Role, User
+from weighbook.core import db
+from weighbook.core.guards import Access
+from weighbook_sync import errors
+
+login_manager = LoginManager()
+
+
+@login_manager.user_loader  # type: ignore[untyped-decorator]
+def _load_user(token: str) -> User | None:
+    user = db.session.get(User, token.partition(".")[0])
+    return user if user and user.get_id() == token else None
+
+
+@dataclass(frozen=True)
+class Visitor:
+    membership: Membership
+    enterprises: list[Enterprise]
+
+    @property
+    def user(self) -> User:
+        return self.membership.user
+
+    @property
+    def enterprise(self) -> Enterprise:
+        return self.membership.enterprise
+
+    def has(self, *roles: Role) -> bool:
+        return any(role in self.membership.roles for role in roles)
+
+    def owned(self, model: type[db.Row], row_id: str) -> db.Row:
+        return db.owned(model, self.enterprise.id, row_id)
+
+
+def signed_in() -> Visitor | None:
+    if "visitor" not in g:
+        g.visitor = None
+        held = [m for m in getattr(current_user, "memberships", ()) if m.in_force]
+        held.sort(key=lambda membership: membership.enterprise.name)
+        if held:
+            chosen = next((m for m in held if m.enterprise_id == cookie.get("enterprise")), held[0])
+            g.visitor = Visitor(chosen, [membership.enterprise for membership in held])
+            g.zone = chosen.enterprise.calendar.zone
+    found: Visitor | None = g.visitor
+    return found
+
+
+def visitor() -> Visitor:
+    """The signed-in user. Anyone else is sent to sign in."""
+    found = signed_in()
+    if found is None:
+        target = request.full_path.rstrip("?") if request.method == "GET" else None
+        abort(redirect(url_for("accounts.sign_in", next=None if target == "/" else target)))
+    return found
+
+
+class allow(Access):
+    """Admit users who hold one of the roles in the enterprise that they are working in."""
+
+    def __init__(self, *roles: Role) -> None:
+        self.roles = roles
+
+    def admit(self) -> None:
+        if not visitor().has(*self.roles):
+            raise errors.Refusal(errors.FORBIDDEN)
+
+    def offered(self) -> bool:
+        return bool((found := signed_in()) and found.has(*self.roles))
+
+
+everyone = allow(*Role)
+readers = allow(Role.SUPERVISOR, Role.ACCOUNTANT, Role.VERIFIER, Role.ADMIN)

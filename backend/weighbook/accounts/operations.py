@@ -1,0 +1,91 @@
+"""Making enterprises and users, and setting their secrets."""
+
+import hashlib
+import re
+import secrets
+import unicodedata
+from collections.abc import Iterable
+from typing import Any
+
+import sqlalchemy as sa
+from werkzeug.security import generate_password_hash
+
+from weighbook.accounts.models import Enterprise, Membership, Role, User
+from weighbook.core.db import new_id, session
+from weighbook.core.failures import invalid
+from weighbook.core.i18n import both
+from weighbook.log import chain
+
+PASSWORD_LENGTH = 8
+# A PIN only attributes entries, so this is what a cheap phone does without a pause.
+_PIN_ITERATIONS = 20_000
+
+
+def add_enterprise(enterprise: Enterprise, actor_id: str | None) -> Enterprise:
+    if session.scalar(sa.select(Enterprise.id).filter_by(name=enterprise.name)):
+        raise invalid(both("There is already an enterprise of this name."), "name")
+    session.add(enterprise)
+    session.flush()
+    chain.start(enterprise.id)
+    chain.save_for(enterprise.id, enterprise, actor_id)
+    return enterprise
+
+
+def plain_username(typed: str) -> str:
+    return unicodedata.normalize("NFKC", typed).strip().lower()
+
+
+def find_user(username: str) -> User | None:
+    return session.scalar(sa.select(User).filter_by(username=plain_username(username)))
+
+
+def add_user(
+    enterprise_id: str, user: User, roles: Iterable[Role], actor_id: str | None, **terms: Any
+) -> Membership:
+    """Give a new or existing user roles in an enterprise. `terms` are Membership's columns."""
+    if user.username and not sa.inspect(user).persistent:
+        user.username = plain_username(user.username)
+        if find_user(user.username):
+            raise invalid(both("This username is taken."), "username")
+    chain.save_for(enterprise_id, user, actor_id)
+    membership = Membership(enterprise_id=enterprise_id, user=user, roles=list(roles), **terms)
+    chain.save(membership, actor_id)
+    return membership
+
+
+def set_password(user: User, password: str) -> None:
+    """This also ends the user's sessions."""
+    if len(password) < PASSWORD_LENGTH:
+        problem = both("A password needs at least %(count)s characters.", count=PASSWORD_LENGTH)
+        raise invalid(problem, "password")
+    user.password_hash = generate_password_hash(password)
+    user.session_key = new_id()
+
+
+def set_pin(user: User, pin: str) -> None:
+    if not re.fullmatch("[0-9]{4,8}", pin):
+        raise invalid(both("A PIN is 4 to 8 digits."), "pin")
+    salt = secrets.token_bytes(16)
+    derived = hashlib.pbkdf2_hmac("sha256", pin.encode(), salt, _PIN_ITERATIONS)
+    user.pin = {"salt": salt.hex(), "iterations": _PIN_ITERATIONS, "hash": derived.hex()}
+
+
+def members(enterprise_id: str) -> list[Membership]:
+    query = sa.select(Membership).filter_by(enterprise_id=enterprise_id)
+    return sorted(session.scalars(query), key=lambda membership: membership.user.name)
+
+
+def enterprises() -> list[Enterprise]:
+    return list(session.scalars(sa.select(Enterprise).order_by(Enterprise.name)))
+
+
+def named_enterprise(name: str | None) -> Enterprise:
+    """The enterprise that a command acts on: the named one, or the only one."""
+    known = enterprises()
+    if not known:
+        raise invalid(both("There is no enterprise yet. Run `weighbook init` first."))
+    matches = [enterprise for enterprise in known if name in (None, enterprise.name, enterprise.id)]
+    if len(matches) != 1:
+        names = ", ".join(enterprise.name for enterprise in known)
+        raise invalid(both("Name one of these with --enterprise: %(names)s", names=names))
+    return matches[0]

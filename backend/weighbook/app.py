@@ -1,0 +1,49 @@
+"""Puts the features together as one Flask application."""
+
+import mimetypes
+
+from flask import Flask, Response
+from flask.typing import ResponseReturnValue
+from flask_wtf import CSRFProtect
+
+from weighbook import features
+from weighbook.core import db, failures, formats, guards, i18n, menu, paging, schema
+from weighbook.core.api import Api, ApiBlueprint
+from weighbook.core.settings import Settings
+
+# The Windows registry often has these wrong, and a browser then refuses the service worker.
+mimetypes.add_type("text/javascript", ".js")
+mimetypes.add_type("text/css", ".css")
+mimetypes.add_type("application/manifest+json", ".webmanifest")
+
+
+class Weighbook(Flask):
+    def dispatch_request(self) -> ResponseReturnValue:
+        """Views never commit: a reply under 400 leaves only after its work is on disk."""
+        response: Response = self.make_response(super().dispatch_request())
+        if response.status_code < 400:
+            db.session.commit()
+        return response
+
+
+def create_app(settings: Settings, *, migrate: bool = True) -> Flask:
+    app = Weighbook("weighbook", template_folder="core/templates")
+    app.config.update(settings.flask_config())
+    app.jinja_env.trim_blocks = app.jinja_env.lstrip_blocks = True
+    for part in (db, schema, i18n, failures, guards, formats, menu, paging):
+        part.init_app(app)
+    csrf = CSRFProtect(app)
+    api = Api(app)
+
+    for module in features.modules("models", "pages", "api"):
+        blueprint = getattr(module, "blueprint", None)
+        if isinstance(blueprint, ApiBlueprint):
+            csrf.exempt(blueprint)  # it takes bearer tokens, never cookies
+            api.register_blueprint(blueprint)
+        elif blueprint:
+            app.register_blueprint(blueprint)
+
+    if migrate:
+        with app.app_context():
+            schema.upgrade()
+    return app

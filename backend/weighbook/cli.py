@@ -1,0 +1,46 @@
+"""The `weighbook` command: every click command that a feature's `commands.py` lists."""
+
+import io
+import os
+import sys
+
+import click
+from sqlalchemy.exc import DBAPIError
+
+from weighbook import features
+from weighbook.app import create_app
+from weighbook_sync.errors import Refusal
+
+
+@click.group(context_settings={"obj": create_app})
+@click.version_option(package_name="weighbook")
+def cli() -> None:
+    """Weighing records, stock ledgers and CO2 reports."""
+
+
+for module in features.modules("commands"):
+    offered = [value for value in vars(module).values() if isinstance(value, click.Command)]
+    nested = [sub for c in offered if isinstance(c, click.Group) for sub in c.commands.values()]
+    for command in offered:
+        if command not in nested:
+            cli.add_command(command)
+
+
+def main() -> None:
+    for stream in (sys.stdout, sys.stderr):
+        if isinstance(stream, io.TextIOWrapper):
+            stream.reconfigure(errors="replace")  # a Windows console lacks some characters
+    try:
+        cli(prog_name="weighbook")
+    except Exception as error:
+        if os.environ.get("WEIGHBOOK_DEBUG"):
+            raise
+        sys.exit(f"Error: {_plain(error)}")
+
+
+def _plain(error: Exception) -> str:
+    if isinstance(error, DBAPIError):
+        return f"the database failed: {error.orig}"
+    if isinstance(error, Refusal | OSError):
+        return str(error)
+    return f"{error!r}. This is a fault in Weighbook; WEIGHBOOK_DEBUG=1 shows where."

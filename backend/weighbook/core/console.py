@@ -1,0 +1,47 @@
+"""What the commands share: the data folder, the application and the enterprise to act on."""
+
+from collections.abc import Iterator
+from contextlib import contextmanager
+from pathlib import Path
+
+import click
+from flask import Flask
+
+from weighbook.core.db import session
+from weighbook.core.guards import View
+from weighbook.core.settings import Settings
+
+
+def data_option(command: View, default: str = "weighbook-data") -> View:
+    return click.option(
+        "--data",
+        type=click.Path(file_okay=False, path_type=Path),
+        envvar="WEIGHBOOK_DATA",
+        default=default,
+        show_default=True,
+        show_envvar=True,
+        help="The folder that holds the database, photos and keys.",
+    )(command)
+
+
+enterprise_option = click.option(
+    "--enterprise", "enterprise_name", help="Its name, where there are several."
+)
+
+
+def make_app(settings: Settings) -> Flask:
+    """The command line hands the factory down, because features may not import app.py."""
+    app: Flask = click.get_current_context().obj(settings)
+    return app
+
+
+@contextmanager
+def opened(data: Path, *, create: bool = False) -> Iterator[Flask]:
+    """Work on an installation, and commit if the work ends well."""
+    settings = Settings.from_environment(data)
+    if not create and not settings.has_database():
+        raise click.ClickException(f"{data} holds no Weighbook data. Name the folder with --data.")
+    app = make_app(settings)
+    with app.app_context():
+        yield app
+        session.commit()

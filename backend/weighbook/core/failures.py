@@ -1,0 +1,53 @@
+"""Turns every failure into a coded JSON error or a plain page, with nothing saved."""
+
+from flask import Flask, Response, current_app, jsonify, make_response, render_template, request
+from flask_wtf.csrf import CSRFError
+from sqlalchemy import exc
+from werkzeug.exceptions import HTTPException
+
+from weighbook.core.db import session
+from weighbook.core.guards import body_limit, too_large
+from weighbook.core.i18n import both, language
+from weighbook_factors.text import Text
+from weighbook_sync import errors
+from weighbook_sync.errors import Refusal
+from weighbook_sync.fields import problems
+
+_BY_STATUS = {401: errors.UNAUTHORIZED, 403: errors.FORBIDDEN, 404: errors.NOT_FOUND}
+
+
+def invalid(problem: Text, field: str | None = None) -> Refusal:
+    """Refuse an operation for a reason that its user can act on: `raise invalid(both("…"))`."""
+    return Refusal(errors.INVALID, field=field, problem=problem)
+
+
+def _refusal(error: Exception) -> Refusal:
+    if isinstance(error, Refusal):
+        return error
+    if isinstance(error, CSRFError):
+        return invalid(both("This page has expired. Go back, reload it and try again."))
+    if isinstance(error, HTTPException):
+        if messages := getattr(error, "data", {}).get("messages"):
+            path, problem = problems(messages)[0]
+            return invalid(problem, path.partition(".")[2] or None)
+        if error.code == 413:
+            return too_large(body_limit(current_app, request.endpoint))
+        return Refusal(_BY_STATUS.get(error.code or 0, errors.BAD_REQUEST))
+    if isinstance(error, RecursionError):  # JSON nested past any use
+        return Refusal(errors.BAD_REQUEST)
+    current_app.logger.error("%s %s failed", request.method, request.endpoint, exc_info=error)
+    down = isinstance(error, exc.OperationalError | exc.TimeoutError | OSError)
+    return Refusal(errors.UNAVAILABLE if down else errors.SERVER_ERROR)
+
+
+def _answer(error: Exception) -> Response:
+    session.rollback()
+    refusal = _refusal(error)
+    status = (error.code if isinstance(error, HTTPException) else None) or refusal.code.status
+    if request.path.startswith("/api/"):
+        return make_response(jsonify(error=refusal.to_json(language())), status)
+    return make_response(render_template("failure.html", message=refusal.message), status)
+
+
+def init_app(app: Flask) -> None:
+    app.register_error_handler(Exception, _answer)

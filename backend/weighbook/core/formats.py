@@ -1,0 +1,48 @@
+"""How figures, times and names are written for people. Templates have these as filters."""
+
+from datetime import datetime, tzinfo
+from decimal import Decimal
+from fractions import Fraction
+from zoneinfo import ZoneInfo
+
+from babel.dates import get_month_names
+from flask import Flask, g
+
+from weighbook.core.i18n import language, local
+from weighbook_sync.kinds.base import EXACT, UNITS
+
+NOTHING = "—"
+
+
+def figure(value: Decimal | Fraction | int | None, places: int | None = None) -> str:
+    """With thousands separators; rounded half to even to `places`, else with all its digits."""
+    if value is None:
+        return NOTHING
+    if places is None and not isinstance(value, Fraction):
+        return f"{EXACT.normalize(EXACT.plus(value)):,f}"
+    digits = 9 if places is None else places
+    rounded = EXACT.scaleb(round(Fraction(value) * 10**digits), -digits)
+    return figure(rounded) if places is None else f"{rounded:,f}"
+
+
+def unit(name: str | None) -> str:
+    return local(UNITS[name].label) if name in UNITS else name or ""
+
+
+def moment(value: datetime | None, zone: tzinfo | None = None) -> str:
+    """In the enterprise's time zone, wherever the reader is."""
+    if value is None:
+        return NOTHING
+    return f"{value.astimezone(zone or g.get('zone') or ZoneInfo('Asia/Shanghai')):%Y-%m-%d %H:%M}"
+
+
+def month(name: str) -> str:
+    year, number = name[:4], int(name[5:])
+    if language() == "zh":
+        return f"{year}年{number}月"
+    return f"{get_month_names(locale='en')[number]} {year}"
+
+
+def init_app(app: Flask) -> None:
+    for format_ in (figure, unit, moment, month):
+        app.add_template_filter(format_)

@@ -1,0 +1,1 @@
+"""Phones: enrolment, credentials and what each last reported."""

@@ -1,0 +1,1 @@
+"""Entries as append-only revisions: taking them in, and deciding on them."""

@@ -1,0 +1,232 @@
+"""Stores changes exactly once, from wherever they come. Only a malformed one is refused."""
+
+import re
+import unicodedata
+from collections.abc import Sequence
+from dataclasses import dataclass
+from datetime import datetime
+from typing import Any, NamedTuple
+
+import sqlalchemy as sa
+
+from weighbook.accounts.models import Enterprise, Membership
+from weighbook.core.db import now, session
+from weighbook.core.i18n import both
+from weighbook.entries.models import Revision, RevisionPhoto, Source
+from weighbook.log import chain
+from weighbook.periods.calendar import Calendar
+from weighbook.plant.models import REFERENCED
+from weighbook_sync import errors
+from weighbook_sync.changes import Change, parse
+from weighbook_sync.errors import Refusal
+from weighbook_sync.states import Event, State, after
+
+SUBMITTED = "entry.submitted"
+_COPIED = (
+    "material_id",
+    "store_id",
+    "to_material_id",
+    "to_store_id",
+    "process_id",
+    "instrument_id",
+    "use",
+)
+
+
+@dataclass(frozen=True)
+class Origin:
+    source: Source
+    actor_id: str | None = None  # the signed-in user who brought the changes, if any
+    device_id: str | None = None
+    clock_skew_s: int | None = None
+    file_sha256: str | None = None
+
+
+class Stored(NamedTuple):
+    change: Change
+    is_new: bool
+
+
+def normalised(text: str | None) -> str | None:
+    """A ticket, plate or batch as it is compared: `ｂ- 00123` and `B123` are the same."""
+    plain = re.sub(r"[\s\-_.·]+", " ", unicodedata.normalize("NFKC", text or "").upper())
+    # Cut to what every database can index.
+    return re.sub(r"(?<![0-9])0+(?=[0-9])| ", "", plain)[:200] or None
+
+
+def natural_month(change: Change, calendar: Calendar) -> str:
+    if named := change.kind.named_month(change.data):
+        return named
+    return calendar.month_of_day(
+        change.data.get("period_end") or calendar.day_of(change.occurred_at)
+    )
+
+
+def projection(change: Change) -> dict[str, Any]:
+    """The columns of a revision that follow from its body alone."""
+    data = change.data
+    quantity, unit = change.kind.amount(data) or (None, None)
+    return {
+        "id": change.id,
+        "body": change.body,
+        "digest": change.digest,
+        "entry_id": change.entry_id,
+        "base_id": change.base_id,
+        "kind": change.kind.name,
+        "operator_id": change.operator_id,
+        "occurred_at": change.occurred_at,
+        "saved_at": change.saved_at,
+        **{name: data.get(name) for name in _COPIED},
+        **{name: normalised(data.get(name)) for name in ("ticket", "vehicle", "batch")},
+        "quantity": quantity,
+        "unit": unit,
+        "estimated": bool(data.get("estimate_method")),
+    }
+
+
+def submit(
+    enterprise: Enterprise,
+    raw_changes: Sequence[Any],
+    origin: Origin,
+    *,
+    file_rows: Sequence[int] = (),
+    at: datetime | None = None,
+) -> list[Stored | Refusal]:
+    """Take up to 500 changes in their wire form, and give an outcome for each, in order."""
+    parsed = [_parse(raw) for raw in raw_changes]
+    batch = _Batch(enterprise, [c for c in parsed if isinstance(c, Change)], origin, at or now())
+    outcomes = [
+        batch.take(change, file_rows[n] if file_rows else None)
+        if isinstance(change, Change)
+        else change
+        for n, change in enumerate(parsed)
+    ]
+    batch.write()
+    return outcomes
+
+
+def submit_one(enterprise: Enterprise, raw_change: Any, origin: Origin) -> Change:
+    (outcome,) = submit(enterprise, [raw_change], origin)
+    if isinstance(outcome, Refusal):
+        raise outcome
+    return outcome.change
+
+
+def _parse(raw: Any) -> Change | Refusal:
+    try:
+        return parse(raw)
+    except Refusal as refusal:
+        return refusal
+
+
+class _Batch:
+    """Works out a batch in memory under the enterprise's lock, then writes it in a few queries."""
+
+    def __init__(
+        self, enterprise: Enterprise, changes: list[Change], origin: Origin, at: datetime
+    ) -> None:
+        self.enterprise_id, self.calendar = enterprise.id, enterprise.calendar
+        self.origin, self.at = origin, at
+        self.seq = chain.lock(enterprise.id).seq
+        self.known = _known_ids(enterprise.id, changes)
+        self.digests: dict[str, str | None] = {}
+        # Entry id to its revisions by id. A new revision's dict is also the row to insert.
+        self.entries: dict[str, dict[str, dict[str, Any]]] = {}
+        self.new: dict[str, dict[str, Any]] = {}
+        self.edited: list[dict[str, Any]] = []
+        self.photos: list[dict[str, str]] = []
+        self.steps: list[chain.Step] = []
+
+        r = Revision
+        query = sa.select(r.id, r.enterprise_id, r.entry_id, r.base_id, r.state, r.digest).where(
+            r.id.in_([c.id for c in changes]) | r.entry_id.in_([c.entry_id for c in changes])
+        )
+        for row in session.execute(query):
+            ours = row.enterprise_id == enterprise.id
+            self.digests[row.id] = row.digest if ours else None
+            if ours:
+                self.entries.setdefault(row.entry_id, {})[row.id] = row._asdict()
+
+    def take(self, change: Change, file_row: int | None) -> Stored | Refusal:
+        if change.id in self.digests:
+            same = self.digests[change.id] == change.digest
+            return Stored(change, is_new=False) if same else Refusal(errors.ID_REUSED, field="id")
+        family = self.entries.setdefault(change.entry_id, {})
+        if refusal := self._objection(change, family):
+            return refusal
+
+        self.seq += 1
+        state = State.OPEN if change.kind.is_open(change.data) else State.SUBMITTED
+        if any(other["base_id"] == change.id for other in family.values()):
+            state = State.SUPERSEDED  # its own correction overtook it
+        states = {change.id: state}
+        base = family.get(change.base_id or "")
+        if base and (moved := after(base["state"], Event.EDIT)):
+            base.update(state=moved, changed_seq=self.seq)
+            states[base["id"]] = moved
+            if base["id"] not in self.new:
+                self.edited.append({"id": base["id"], "state": moved, "changed_seq": self.seq})
+
+        arrival = {
+            "month": natural_month(change, self.calendar),
+            "source": self.origin.source,
+            "device_id": self.origin.device_id,
+            "clock_skew_s": self.origin.clock_skew_s,
+            "file_sha256": self.origin.file_sha256,
+            "file_row": file_row,
+        }
+        family[change.id] = self.new[change.id] = (
+            projection(change)
+            | arrival
+            | {
+                "enterprise_id": self.enterprise_id,
+                "state": state,
+                "seq": self.seq,
+                "changed_seq": self.seq,
+                "received_at": self.at,
+            }
+        )
+        self.digests[change.id] = change.digest
+        self.photos += [{"revision_id": change.id, "sha256": hash_} for hash_ in set(change.photos)]
+        details: dict[str, object] = {k: v for k, v in arrival.items() if v is not None}
+        details |= {"revision_id": change.id, "digest": change.digest, "states": states}
+        actor_id = self.origin.actor_id or change.operator_id
+        self.steps.append(chain.Step(SUBMITTED, change.entry_id, details, actor_id))
+        return Stored(change, is_new=True)
+
+    def _objection(self, change: Change, family: dict[str, dict[str, Any]]) -> Refusal | None:
+        if change.operator_id not in self.known["user"]:
+            return Refusal(errors.UNKNOWN_REFERENCE, field="operator_id", label=both("Operator"))
+        for name, field, row_id in change.references():
+            if row_id not in self.known[field.target]:
+                return Refusal(errors.UNKNOWN_REFERENCE, field=name, label=field.label)
+        ancestor = change.base_id
+        while ancestor in family:
+            ancestor = family[ancestor]["base_id"]
+        if ancestor == change.id:  # a ring of edits would leave no revision standing
+            problem = both("A revision cannot edit its own correction.")
+            return Refusal(errors.MALFORMED_CHANGE, field="base_id", problem=problem)
+        return None
+
+    def write(self) -> None:
+        if self.new:
+            session.connection().execute(sa.insert(Revision), list(self.new.values()))
+        if self.photos:
+            session.connection().execute(sa.insert(RevisionPhoto), self.photos)
+        if self.edited:
+            session.execute(sa.update(Revision), self.edited)
+        chain.append(self.enterprise_id, self.steps, self.at)
+
+
+def _known_ids(enterprise_id: str, changes: list[Change]) -> dict[str, set[str]]:
+    wanted: dict[str, set[str]] = {}
+    for change in changes:
+        for _, field, row_id in change.references():
+            wanted.setdefault(field.target, set()).add(row_id)
+    users = sa.select(Membership.user_id).filter_by(enterprise_id=enterprise_id)
+    known = {"user": set(session.scalars(users))}
+    for target, ids in wanted.items():
+        model = REFERENCED[target]
+        query = sa.select(model.id).where(model.enterprise_id == enterprise_id, model.id.in_(ids))
+        known[target] = set(session.scalars(query))
+    return known

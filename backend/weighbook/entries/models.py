@@ -1,0 +1,126 @@
+import json
+from collections.abc import Iterable, Sequence
+from datetime import datetime
+from decimal import Decimal
+from enum import StrEnum
+from functools import cached_property
+from typing import Any
+
+import sqlalchemy as sa
+from sqlalchemy.orm import Mapped, mapped_column
+
+from weighbook.core.db import Model, Owned, select_owned, session
+from weighbook_sync.kinds import KINDS
+from weighbook_sync.kinds.base import Data
+from weighbook_sync.states import State
+
+
+class Source(StrEnum):
+    PHONE = "phone"
+    RESCUE = "rescue"
+    OFFICE = "office"
+    IMPORT = "import"
+    API = "api"
+
+
+def _partial_index(where: str, *columns: str, unique: bool = False) -> sa.Index:
+    condition = sa.text(where)
+    return sa.Index(
+        None, *columns, unique=unique, sqlite_where=condition, postgresql_where=condition
+    )
+
+
+class Revision(Owned):
+    """One version of an entry. An entry is the revisions that share an `entry_id`."""
+
+    __tablename__ = "revision"
+    __table_args__ = (
+        # The database itself refuses to count an entry twice.
+        _partial_index("state = 'approved'", "entry_id", "enterprise_id", unique=True),
+        _partial_index("kind = 'reading'", "instrument_id", "occurred_at"),
+        _partial_index("ticket IS NOT NULL", "ticket"),
+        sa.Index(None, "entry_id"),
+        sa.Index(None, "enterprise_id", "month", "state", "kind"),
+        sa.Index(None, "enterprise_id", "state", "occurred_at"),
+        sa.Index(None, "enterprise_id", "changed_seq"),
+    )
+
+    # What its author sent, and how it arrived. None of this ever changes.
+    body: Mapped[str]
+    digest: Mapped[str]
+    seq: Mapped[int]
+    received_at: Mapped[datetime]
+    source: Mapped[str]
+    device_id: Mapped[str | None] = mapped_column(sa.ForeignKey("device.id"))
+    clock_skew_s: Mapped[int | None]  # the sender's clock less the server's, when it was sent
+    file_sha256: Mapped[str | None]  # the imported file that it came from
+    file_row: Mapped[int | None]
+
+    # Copied from the body by intake.projection, for queries.
+    entry_id: Mapped[str]
+    base_id: Mapped[str | None]
+    kind: Mapped[str]
+    operator_id: Mapped[str] = mapped_column(sa.ForeignKey("user.id"))
+    occurred_at: Mapped[datetime]
+    saved_at: Mapped[datetime]
+    material_id: Mapped[str | None] = mapped_column(sa.ForeignKey("material.id"))
+    store_id: Mapped[str | None] = mapped_column(sa.ForeignKey("store.id"))
+    to_material_id: Mapped[str | None] = mapped_column(sa.ForeignKey("material.id"))
+    to_store_id: Mapped[str | None] = mapped_column(sa.ForeignKey("store.id"))
+    process_id: Mapped[str | None] = mapped_column(sa.ForeignKey("process.id"))
+    instrument_id: Mapped[str | None] = mapped_column(sa.ForeignKey("instrument.id"))
+    use: Mapped[str | None]
+    ticket: Mapped[str | None]  # normalised, as are vehicle and batch
+    vehicle: Mapped[str | None]
+    batch: Mapped[str | None]
+    quantity: Mapped[Decimal | None]
+    unit: Mapped[str | None]  # a base unit: t, L, m3, Nm3, MWh, GJ or kVAh
+    estimated: Mapped[bool]
+
+    # What has happened to it since. The log holds each step.
+    state: Mapped[str]
+    month: Mapped[str]
+    changed_seq: Mapped[int]
+    decided_by_id: Mapped[str | None] = mapped_column(sa.ForeignKey("user.id"))
+    decided_at: Mapped[datetime | None]
+    reason: Mapped[str | None]
+
+    @cached_property
+    def change(self) -> dict[str, Any]:
+        """The change in its wire form."""
+        change: dict[str, Any] = json.loads(self.body)
+        return change
+
+    @cached_property
+    def data(self) -> Data:
+        """The change's data, with decimals and dates."""
+        data: Data = KINDS[self.kind].load(self.change["data"])
+        return data
+
+    @property
+    def photos(self) -> list[str]:
+        return list(dict.fromkeys(self.change["photos"]))
+
+
+class RevisionPhoto(Model):
+    """A photo that a revision names. The file itself may not have arrived yet."""
+
+    __tablename__ = "revision_photo"
+
+    revision_id: Mapped[str] = mapped_column(sa.ForeignKey("revision.id"), primary_key=True)
+    sha256: Mapped[str] = mapped_column(primary_key=True, index=True)
+
+
+def histories(enterprise_id: str, entry_ids: Iterable[str]) -> dict[str, list[Revision]]:
+    """Each entry's revisions in order of arrival, fresh from the database."""
+    found: dict[str, list[Revision]] = {}
+    query = select_owned(Revision, enterprise_id).where(Revision.entry_id.in_(set(entry_ids)))
+    rows = session.scalars(query.execution_options(populate_existing=True))
+    for revision in sorted(rows, key=lambda row: row.seq):
+        found.setdefault(revision.entry_id, []).append(revision)
+    return found
+
+
+def head_of(history: Sequence[Revision]) -> Revision:
+    """The revision to show for an entry, and to base an edit on."""
+    return next(r for r in reversed(history) if r.state != State.SUPERSEDED)

@@ -1,0 +1,105 @@
+"""Approving, returning and voiding. These rules hold whichever screen asks."""
+
+from collections.abc import Sequence
+from datetime import datetime
+
+from weighbook.core.db import now, session
+from weighbook.core.failures import invalid
+from weighbook.core.i18n import both
+from weighbook.entries.models import Revision, histories
+from weighbook.evidence.operations import held
+from weighbook.log import chain
+from weighbook.periods.models import closed_months
+from weighbook_sync import errors
+from weighbook_sync.errors import Refusal
+from weighbook_sync.states import Event, State, after
+
+ACTIONS = {
+    Event.APPROVE: "entry.approved",
+    Event.RETURN: "entry.returned",
+    Event.VOID: "entry.voided",
+}
+# What a verdict on one revision does to the entry's others.
+_TO_THE_OTHERS = {Event.APPROVE: Event.REPLACE, Event.VOID: Event.VOID}
+
+
+def decide(revision: Revision, event: Event, user_id: str, reason: str | None = None) -> None:
+    """Give a verdict on the revision that the user saw, or raise the reason why not."""
+    (refusal,) = decide_all([revision], event, user_id, reason)
+    if refusal:
+        raise refusal
+
+
+def decide_all(
+    revisions: Sequence[Revision],
+    event: Event,
+    user_id: str,
+    reason: str | None = None,
+    *,
+    at: datetime | None = None,
+) -> list[Refusal | None]:
+    """One verdict on up to 500 revisions of an enterprise. Each succeeds or fails alone."""
+    if event != Event.APPROVE and not reason:
+        raise invalid(both("Give a reason."), "reason")
+    if not revisions:
+        return []
+    enterprise_id, at = revisions[0].enterprise_id, at or now()
+    seq = chain.lock(enterprise_id).seq
+    entries = histories(enterprise_id, (revision.entry_id for revision in revisions))
+    closed = closed_months(enterprise_id)
+    arrived = set(held(enterprise_id, (hash_ for r in revisions for hash_ in r.photos)))
+
+    outcomes, steps = [], []
+    for revision in revisions:
+        history = entries[revision.entry_id]
+        moves = _moves(revision, history, event)
+        refusal = _objection(revision, history, moves, user_id, closed, arrived)
+        outcomes.append(refusal)
+        if refusal:
+            continue
+        seq += 1
+        for moved, state in moves.items():
+            gives_way = moved.state == State.APPROVED
+            moved.state, moved.changed_seq = state, seq
+            if state != State.SUPERSEDED:
+                moved.decided_by_id, moved.decided_at, moved.reason = user_id, at, reason
+            if gives_way:
+                session.flush()  # before its successor meets the unique index
+        states = {moved.id: state for moved, state in moves.items()}
+        details = {"revision_id": revision.id, "reason": reason, "states": states}
+        steps.append(chain.Step(ACTIONS[event], revision.entry_id, details, user_id))
+    session.flush()
+    chain.append(enterprise_id, steps, at)
+    return outcomes
+
+
+def _moves(revision: Revision, history: list[Revision], event: Event) -> dict[Revision, State]:
+    spread = _TO_THE_OTHERS.get(event)
+    events = [(other, spread) for other in history if spread and other is not revision]
+    return {r: state for r, e in [*events, (revision, event)] if (state := after(r.state, e))}
+
+
+def _objection(
+    revision: Revision,
+    history: list[Revision],
+    moves: dict[Revision, State],
+    user_id: str,
+    closed: set[str],
+    arrived: set[str],
+) -> Refusal | None:
+    if revision not in moves:
+        return Refusal(errors.CONFLICT)
+    for moved, state in moves.items():
+        if State.APPROVED in (moved.state, state) and moved.month in closed:
+            problem = both(
+                "%(month)s is closed. The accountant must reopen it, "
+                "or book the entry in an open month.",
+                month=moved.month,
+            )
+            return invalid(problem)
+    if moves[revision] == State.APPROVED:
+        if user_id in (revision.operator_id, history[0].operator_id):
+            return invalid(both("Nobody approves their own entry. Ask another supervisor."))
+        if not arrived.issuperset(revision.photos):
+            return invalid(both("Its photos have not all arrived. Let the phone finish syncing."))
+    return None

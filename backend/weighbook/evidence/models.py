@@ -1,0 +1,30 @@
+from datetime import datetime
+
+import sqlalchemy as sa
+from sqlalchemy.orm import Mapped, mapped_column
+
+from weighbook.core.db import Model
+
+JPEG = "image/jpeg"
+PDF = "application/pdf"
+OTHER = "application/octet-stream"
+
+
+class Evidence(Model):
+    """A file that is safely in the store."""
+
+    __tablename__ = "evidence"
+
+    enterprise_id: Mapped[str] = mapped_column(sa.ForeignKey("enterprise.id"), primary_key=True)
+    sha256: Mapped[str] = mapped_column(primary_key=True)
+    media_type: Mapped[str]
+    size: Mapped[int]
+    name: Mapped[str | None]  # as uploaded in the office
+    received_at: Mapped[datetime]
+
+    @property
+    def extension(self) -> str:
+        if known := {JPEG: ".jpg", PDF: ".pdf"}.get(self.media_type):
+            return known
+        ending = (self.name or "").rpartition(".")[2].lower()
+        return f".{ending}" if ending in ("xlsx", "xls", "csv", "tsv", "txt") else ".bin"

@@ -1,0 +1,1 @@
+"""Each enterprise's hash-chained log of every change."""

@@ -1,0 +1,1 @@
+"""Accounting months: their true dates, and which of them are closed."""

@@ -1,0 +1,42 @@
+from datetime import datetime
+from typing import Any
+
+import sqlalchemy as sa
+from sqlalchemy.orm import Mapped, mapped_column
+
+from weighbook.core.db import Owned, session
+
+_IN_FORCE = sa.text("reopened_at IS NULL")
+
+
+class MonthClose(Owned):
+    """One closing of a month. Reopening keeps it, and the next closing is a new version."""
+
+    __tablename__ = "month_close"
+    __table_args__ = (
+        sa.UniqueConstraint("enterprise_id", "month", "version"),
+        sa.Index(
+            None,
+            "enterprise_id",
+            "month",
+            unique=True,
+            sqlite_where=_IN_FORCE,
+            postgresql_where=_IN_FORCE,
+        ),
+    )
+
+    month: Mapped[str]
+    version: Mapped[int]
+    closed_at: Mapped[datetime]
+    closed_by_id: Mapped[str] = mapped_column(sa.ForeignKey("user.id"))
+    log_seq: Mapped[int]
+    log_hash: Mapped[str]
+    frozen: Mapped[dict[str, Any]] = mapped_column(deferred=True)
+    reopened_at: Mapped[datetime | None]
+    reopened_by_id: Mapped[str | None] = mapped_column(sa.ForeignKey("user.id"))
+    reopened_because: Mapped[str | None]
+
+
+def closed_months(enterprise_id: str) -> set[str]:
+    query = sa.select(MonthClose.month).filter_by(enterprise_id=enterprise_id, reopened_at=None)
+    return set(session.scalars(query))

@@ -1,0 +1,1 @@
+"""Set-up data: what entries refer to. It can be retired, never deleted."""

@@ -1,0 +1,150 @@
+from datetime import date
+from decimal import Decimal
+from typing import TypeVar
+
+import sqlalchemy as sa
+from sqlalchemy.orm import Mapped, mapped_column, relationship
+
+from weighbook.core.db import Owned, select_owned, session
+
+
+class Named(Owned):
+    __abstract__ = True
+
+    name: Mapped[str] = mapped_column(sort_order=-1)
+    retired: Mapped[bool] = mapped_column(default=False)
+
+
+class AccountingUnit(Named):
+    __tablename__ = "accounting_unit"
+
+    method: Mapped[str | None]  # only an "other activity" has a method of its own
+
+
+class Process(Named):
+    __tablename__ = "process"
+
+    accounting_unit_id: Mapped[str] = mapped_column(sa.ForeignKey("accounting_unit.id"))
+    kind: Mapped[str] = mapped_column(default="main")  # terms.PROCESS_KINDS
+    # Pb or Zn, where coal is both fuel and reductant and the month's output splits it.
+    metal: Mapped[str | None]
+    # Product id to its share (%) of this process's CO2. Empty: by the mass of its own output.
+    product_shares: Mapped[dict[str, str]] = mapped_column(default=dict)
+
+
+class Facility(Named):
+    __tablename__ = "facility"
+
+    process_id: Mapped[str | None] = mapped_column(sa.ForeignKey("process.id"))
+    code: Mapped[str | None]
+    location: Mapped[str | None]
+
+
+class Store(Named):
+    __tablename__ = "store"
+
+    is_line: Mapped[bool] = mapped_column(default=False)  # a pipe or cable, which holds no stock
+
+
+class Material(Named):
+    __tablename__ = "material"
+
+    category: Mapped[str | None]  # terms.CATEGORIES; none while unclassified
+    substance: Mapped[str | None]  # its name in the default tables, or a chemical formula
+    unit: Mapped[str] = mapped_column(default="t")  # terms.MATERIAL_UNITS
+    store_id: Mapped[str | None] = mapped_column(sa.ForeignKey("store.id"))
+    density: Mapped[Decimal | None]  # kg/L
+    usual_max: Mapped[Decimal | None]  # a phone asks before saving a larger weighing
+    burns_by: Mapped[str] = mapped_column(default="ncv")  # terms.BURNS_BY
+    fossil_pct: Mapped[Decimal | None]
+    factor: Mapped[Decimal | None]  # where the tables have none: organics, N2O, a heat supplier's
+    conversion_pct: Mapped[Decimal | None]
+
+
+class Supply(Owned):
+    """How one material is accounted for in one store or supply line."""
+
+    __tablename__ = "supply"
+    __table_args__ = (sa.UniqueConstraint("material_id", "store_id"),)
+
+    material_id: Mapped[str] = mapped_column(sa.ForeignKey("material.id"))
+    store_id: Mapped[str] = mapped_column(sa.ForeignKey("store.id"))
+    use: Mapped[str | None]  # weighbook_sync.kinds.stock.USES
+    basis: Mapped[str] = mapped_column(default="issues")  # terms.BASES
+    process_id: Mapped[str | None] = mapped_column(sa.ForeignKey("process.id"))
+    # Process id to its share (%) of consumption that no issue or sub-meter assigns.
+    shares: Mapped[dict[str, str]] = mapped_column(default=dict)
+
+
+class Supplier(Named):
+    __tablename__ = "supplier"
+
+
+class Instrument(Named):
+    __tablename__ = "instrument"
+
+    code: Mapped[str]
+    kind: Mapped[str]  # terms.INSTRUMENT_KINDS
+    model: Mapped[str | None]
+    accuracy_class: Mapped[Decimal | None]
+    manufacturer: Mapped[str | None]
+    serial_number: Mapped[str | None]
+    location: Mapped[str | None]
+    capacity_t: Mapped[Decimal | None]
+
+    # What a meter measures.
+    role: Mapped[str | None]  # terms.METER_ROLES
+    material_id: Mapped[str | None] = mapped_column(sa.ForeignKey("material.id"))
+    store_id: Mapped[str | None] = mapped_column(sa.ForeignKey("store.id"))
+    process_id: Mapped[str | None] = mapped_column(sa.ForeignKey("process.id"))
+    from_process_id: Mapped[str | None] = mapped_column(sa.ForeignKey("process.id"))
+    unit: Mapped[str | None]  # of reading × multiplier; weighbook_sync.kinds.base.UNITS
+    multiplier: Mapped[Decimal] = mapped_column(default=Decimal(1))
+    rollover_at: Mapped[Decimal | None]
+    reference_c: Mapped[Decimal | None]  # the temperature that a gas meter's m³ refer to
+
+    events: Mapped[list["InstrumentEvent"]] = relationship(
+        order_by="InstrumentEvent.day", lazy="selectin"
+    )
+
+    def due_on(self, day: date) -> date | None:
+        """The last valid day of the calibration that was the latest on `day`."""
+        passed = self._until(day, "calibration")
+        return passed[-1].due_on if passed else None
+
+    def in_service(self, day: date) -> bool:
+        changes = self._until(day, "calibration", "failed", "stopped", "resumed")
+        return not changes or changes[-1].kind in ("calibration", "resumed")
+
+    def _until(self, day: date, *kinds: str) -> list["InstrumentEvent"]:
+        return [e for e in self.events if e.kind in kinds and e.day <= day and not e.retired]
+
+
+class InstrumentEvent(Owned):
+    """A line in an instrument's file."""
+
+    __tablename__ = "instrument_event"
+
+    instrument_id: Mapped[str] = mapped_column(sa.ForeignKey("instrument.id"), index=True)
+    kind: Mapped[str]  # terms.INSTRUMENT_EVENTS
+    day: Mapped[date]
+    due_on: Mapped[date | None]
+    certificate_number: Mapped[str | None]
+    agency: Mapped[str | None]
+    note: Mapped[str | None]
+    file_sha256: Mapped[str | None]
+    retired: Mapped[bool] = mapped_column(default=False)
+
+
+# What an entry's `Ref` fields point to.
+REFERENCED: dict[str, type[Named]] = {
+    model.__tablename__: model
+    for model in (Process, Facility, Store, Material, Supplier, Instrument)
+}
+
+N = TypeVar("N", bound=Named)
+
+
+def listed(model: type[N], enterprise_id: str) -> list[N]:
+    """All of an enterprise's rows by name, retired ones included."""
+    return list(session.scalars(select_owned(model, enterprise_id).order_by(model.name, model.id)))

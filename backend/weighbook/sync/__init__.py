@@ -1,0 +1,1 @@
+"""What a phone talks to: the field app's files and the sync API."""
