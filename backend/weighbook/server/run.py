@@ -8,6 +8,9 @@ import click
 import uvicorn
 from flask import Flask
 
+from weighbook.core.background import Announcement, Job
+from weighbook.core.db import session
+from weighbook.server import scheduler
 from weighbook.server.spool import Spooled
 
 
@@ -30,9 +33,15 @@ def run(app: Flask, listener: socket.socket) -> None:
         proxy_headers=False,
         timeout_graceful_shutdown=5,
     )
+    with app.app_context():
+        for announcement in scheduler.declared(Announcement):
+            if line := announcement.line("http://{}:{}".format(*listener.getsockname())):
+                click.echo(line)
+        session.commit()
     # Windows' default loop stops accepting after a client resets its connection.
     with (
         contextlib.suppress(KeyboardInterrupt),
+        scheduler.running(app, scheduler.declared(Job)),
         asyncio.Runner(loop_factory=asyncio.SelectorEventLoop) as runner,
     ):
         runner.run(uvicorn.Server(config).serve([listener]))

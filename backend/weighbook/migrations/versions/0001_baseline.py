@@ -49,6 +49,12 @@ def upgrade() -> None:
         batch_op.create_index(batch_op.f("ix_failed_attempt_key"), ["key"], unique=False)
 
     op.create_table(
+        "job_turn",
+        sa.Column("name", sa.Text(), nullable=False),
+        sa.Column("due_at", Utc(), nullable=False),
+        sa.PrimaryKeyConstraint("name", name=op.f("pk_job_turn")),
+    )
+    op.create_table(
         "user",
         sa.Column("id", sa.Text(), nullable=False),
         sa.Column("name", sa.Text(), nullable=False),

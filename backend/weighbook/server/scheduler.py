@@ -1,0 +1,85 @@
+"""Runs the features' jobs, a thread each, so that a long backup delays no notification."""
+
+import threading
+from collections.abc import Iterable, Iterator
+from contextlib import contextmanager
+from datetime import timedelta
+from typing import TypeVar
+
+import sqlalchemy as sa
+from flask import Flask
+
+from weighbook import features
+from weighbook.core.background import Job
+from weighbook.core.db import now, session
+from weighbook.server.models import JobTurn
+
+RETRY = timedelta(minutes=5)
+_LONGEST_PAUSE_S = 30
+
+T = TypeVar("T")
+
+
+def declared(kind: type[T]) -> list[T]:
+    values = (value for module in features.modules("jobs") for value in vars(module).values())
+    return list(dict.fromkeys(value for value in values if isinstance(value, kind)))
+
+
+def take_turn(app: Flask, job: Job) -> bool:
+    """Run the job if it is due and no other process has claimed it; say whether it ran."""
+    with app.app_context():
+        if not _claim(job):
+            return False
+        pause = job.interval
+        try:
+            job.work()
+            session.commit()
+        except Exception:
+            session.rollback()
+            pause = min(pause, RETRY)
+            app.logger.exception("The job %s failed, and runs again in %s", job.name, pause)
+        session.execute(sa.update(JobTurn).filter_by(name=job.name).values(due_at=now() + pause))
+        session.commit()
+        return True
+
+
+def _claim(job: Job) -> bool:
+    due_at = session.scalar(sa.select(JobTurn.due_at).filter_by(name=job.name))
+    # A time further off than any pause means that the clock has been set back.
+    if due_at and now() < due_at <= now() + max(job.interval, job.may_take):
+        return False
+    claim = (
+        sa.update(JobTurn).filter_by(name=job.name, due_at=due_at)
+        if due_at
+        else sa.insert(JobTurn).values(name=job.name)
+    )
+    try:
+        won = session.scalar(claim.values(due_at=now() + job.may_take).returning(JobTurn.name))
+    except sa.exc.IntegrityError:
+        return False
+    session.commit()
+    return won is not None
+
+
+@contextmanager
+def running(app: Flask, jobs: Iterable[Job]) -> Iterator[None]:
+    stopped = threading.Event()
+
+    def repeat(job: Job) -> None:
+        pause = 1.0
+        while not stopped.wait(pause):
+            pause = min(job.interval.total_seconds(), _LONGEST_PAUSE_S)
+            try:
+                take_turn(app, job)
+            except sa.exc.SQLAlchemyError as error:
+                app.logger.error("The job %s cannot reach the database: %s", job.name, error)
+
+    threads = [threading.Thread(target=repeat, args=[j], name=j.name, daemon=True) for j in jobs]
+    for thread in threads:
+        thread.start()
+    try:
+        yield
+    finally:
+        stopped.set()
+        for thread in threads:
+            thread.join(2)  # a short job then gives its turn back
