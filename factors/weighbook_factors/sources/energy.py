@@ -62,15 +62,17 @@ def _grid_factor(context: Context) -> Input:
     factor = given("factor", value, "tCO2/MWh")
     if value.origin is not Origin.DEFAULT:
         context.warnings.extend(filter(None, [grid_warning(value.amount)]))
-    elif matches := matching_grid_factors(value.amount):
-        # One figure can stand in two series: prefer the one the caller cites, then the method's.
-        series = context.method.grid_series
-        match = min(matches, key=lambda f: (f.citation != value.note, f.series != series))
-        doubtful = all(f.key not in context.settings.confirmed for f in matches)
-        return replace(
-            factor, note=value.note or match.citation, key=match.key, second_hand=doubtful
-        )
-    return factor
+        return factor
+    # One figure can stand in two series: take the one that the note cites, else the method's.
+    note, series = value.note, context.method.grid_series
+    matches = [
+        f for f in matching_grid_factors(value.amount) if not note or f.citation.zh in note.zh
+    ]
+    if not matches:
+        return factor
+    match = min(matches, key=lambda f: f.series != series)
+    doubtful = match.key not in context.settings.confirmed
+    return replace(factor, note=note or match.citation, key=match.key, second_hand=doubtful)
 
 
 def electricity(context: Context) -> list[Part]:

@@ -78,6 +78,21 @@ def upgrade() -> None:
         sa.PrimaryKeyConstraint("id", name=op.f("pk_accounting_unit")),
     )
     op.create_table(
+        "added_grid_factor",
+        sa.Column("id", sa.Text(), nullable=False),
+        sa.Column("enterprise_id", sa.Text(), nullable=False),
+        sa.Column("series", sa.Text(), nullable=False),
+        sa.Column("area", sa.Text(), nullable=False),
+        sa.Column("year", sa.BigInteger().with_variant(sa.Integer(), "sqlite"), nullable=False),
+        sa.Column("value", Exact(), nullable=False),
+        sa.Column("notice", sa.Text(), nullable=False),
+        sa.Column("withdrawn", sa.Boolean(), nullable=False),
+        sa.ForeignKeyConstraint(
+            ["enterprise_id"], ["enterprise.id"], name=op.f("fk_added_grid_factor_enterprise_id")
+        ),
+        sa.PrimaryKeyConstraint("id", name=op.f("pk_added_grid_factor")),
+    )
+    op.create_table(
         "device",
         sa.Column("id", sa.Text(), nullable=False),
         sa.Column("enterprise_id", sa.Text(), nullable=False),
@@ -119,6 +134,36 @@ def upgrade() -> None:
             ["enterprise_id"], ["enterprise.id"], name=op.f("fk_evidence_enterprise_id")
         ),
         sa.PrimaryKeyConstraint("enterprise_id", "sha256", name=op.f("pk_evidence")),
+    )
+    op.create_table(
+        "factor_confirmation",
+        sa.Column("id", sa.Text(), nullable=False),
+        sa.Column("enterprise_id", sa.Text(), nullable=False),
+        sa.Column("key", sa.Text(), nullable=False),
+        sa.Column("value", sa.Text(), nullable=False),
+        sa.Column("source", sa.Text(), nullable=True),
+        sa.Column("withdrawn", sa.Boolean(), nullable=False),
+        sa.ForeignKeyConstraint(
+            ["enterprise_id"], ["enterprise.id"], name=op.f("fk_factor_confirmation_enterprise_id")
+        ),
+        sa.PrimaryKeyConstraint("id", name=op.f("pk_factor_confirmation")),
+        sa.UniqueConstraint(
+            "enterprise_id", "key", name=op.f("uq_factor_confirmation_enterprise_id_key")
+        ),
+    )
+    op.create_table(
+        "factor_override",
+        sa.Column("id", sa.Text(), nullable=False),
+        sa.Column("enterprise_id", sa.Text(), nullable=False),
+        sa.Column("key", sa.Text(), nullable=False),
+        sa.Column("starts_on", sa.Date(), nullable=False),
+        sa.Column("value", Exact(), nullable=False),
+        sa.Column("source", sa.Text(), nullable=False),
+        sa.Column("withdrawn", sa.Boolean(), nullable=False),
+        sa.ForeignKeyConstraint(
+            ["enterprise_id"], ["enterprise.id"], name=op.f("fk_factor_override_enterprise_id")
+        ),
+        sa.PrimaryKeyConstraint("id", name=op.f("pk_factor_override")),
     )
     op.create_table(
         "log",
@@ -233,6 +278,25 @@ def upgrade() -> None:
             ["enterprise_id"], ["enterprise.id"], name=op.f("fk_supplier_enterprise_id")
         ),
         sa.PrimaryKeyConstraint("id", name=op.f("pk_supplier")),
+    )
+    op.create_table(
+        "year_choice",
+        sa.Column("id", sa.Text(), nullable=False),
+        sa.Column("enterprise_id", sa.Text(), nullable=False),
+        sa.Column("year", sa.BigInteger().with_variant(sa.Integer(), "sqlite"), nullable=False),
+        sa.Column("grid_factor", Exact(), nullable=True),
+        sa.Column("grid_key", sa.Text(), nullable=True),
+        sa.Column("grid_source", sa.Text(), nullable=True),
+        sa.Column("heat_factor", Exact(), nullable=True),
+        sa.Column("heat_source", sa.Text(), nullable=True),
+        sa.Column("green_power_at_zero", sa.Boolean(), nullable=False),
+        sa.ForeignKeyConstraint(
+            ["enterprise_id"], ["enterprise.id"], name=op.f("fk_year_choice_enterprise_id")
+        ),
+        sa.PrimaryKeyConstraint("id", name=op.f("pk_year_choice")),
+        sa.UniqueConstraint(
+            "enterprise_id", "year", name=op.f("uq_year_choice_enterprise_id_year")
+        ),
     )
     op.create_table(
         "material",

@@ -1,0 +1,1 @@
+"""What an enterprise has decided about factors: overrides, confirmations, yearly choices."""
