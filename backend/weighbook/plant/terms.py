@@ -56,3 +56,17 @@ INSTRUMENT_EVENTS = {
     "resumed": _l("Back in service"),
     "document": _l("Manual or other document"),
 }
+METALS = {"Pb": _l("Lead reduction"), "Zn": _l("Zinc fuming")}
+# The units that each kind of meter can show; the first is the usual one.
+METER_UNITS = {
+    "belt_scale": ("t", "kg"),
+    "power_meter": ("kWh", "万kWh", "MWh"),
+    "gas_meter": ("m3", "万m3", "Nm3", "万Nm3", "t", "kg"),
+    "oil_meter": ("L", "t", "kg"),
+    "steam_meter": ("t", "kg", "GJ"),
+    "hot_water_meter": ("t", "kg", "GJ"),
+    "heat_meter": ("GJ",),
+    "offgas_meter": ("Nm3", "万Nm3", "m3", "万m3"),
+}
+# What comes by cable or pipe, and the units that it can be kept in.
+CARRIER_UNITS = {"power": ("MWh",), "steam": ("t", "GJ"), "hot_water": ("t", "GJ"), "heat": ("GJ",)}

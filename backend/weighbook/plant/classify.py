@@ -1,0 +1,67 @@
+"""What a material is, judging by its name, and what it can be used for under a method."""
+
+from typing import NamedTuple
+
+from weighbook.plant.models import Material
+from weighbook.plant.terms import CARRIER_UNITS
+from weighbook_factors import METHODS, Source, default_key, find_default, find_material
+from weighbook_factors.materials import FUEL_KINDS
+from weighbook_factors.tables import folded
+
+_CARRIERS = {
+    "power": ("电", "电力", "电量", "外购电", "外购电力", "购入电力", "power", "electricity"),
+    "steam": ("蒸汽", "外购蒸汽", "饱和蒸汽", "过热蒸汽", "steam"),
+    "hot_water": ("热水", "外购热水", "hotwater"),
+    "heat": ("热力", "外购热力", "购入热力", "heat"),
+}
+_FUEL_USES = {
+    "fuel": Source.FUEL,
+    "reductant": Source.REDUCTANT,
+    "both": Source.FUEL_AND_REDUCTANT,
+}
+_OWN_SOURCE = {"organics": Source.ORGANICS, "feedstock": Source.FEEDSTOCK}
+
+
+class Classification(NamedTuple):
+    category: str | None
+    substance: str | None
+    unit: str
+
+
+def classify(name: str) -> Classification:
+    """A name that the default tables do not know has no category."""
+    if known := find_material(name):
+        category = "fuel" if known.kind in FUEL_KINDS else "carbonate"
+        return Classification(category, known.name.zh, known.unit)
+    for category, names in _CARRIERS.items():
+        if folded(name) in names:
+            return Classification(category, None, CARRIER_UNITS[category][0])
+    return Classification(None, None, "t")
+
+
+def emitting_uses(material: Material, method: str) -> list[str]:
+    """The uses of a material that the method counts."""
+    rules = METHODS[method]
+    if material.category == "fuel":
+        uses = [use for use, source in _FUEL_USES.items() if source in rules.sources]
+        return uses + ["process"] * (Source.FEEDSTOCK in rules.sources)
+    if material.category == "carbonate":
+        known = find_material(material.substance or "")
+        return ["process"] if known and known.kind in rules.process_kinds else []
+    return ["process"] if _OWN_SOURCE.get(material.category or "") in rules.sources else []
+
+
+def has_use(material: Material) -> bool:
+    """Whether its CO2 depends on what it is used for."""
+    return material.category in ("fuel", "carbonate", *_OWN_SOURCE)
+
+
+def usual_use(material: Material, method: str) -> str | None:
+    if not has_use(material):
+        return "none" if material.category == "other" else None
+    known = find_material(material.substance or "")
+    # Where a method has a reductant factor for them, cokes are bought to reduce.
+    is_coke = known and known.key in ("coke", "semi-coke")
+    if known and is_coke and find_default(default_key(method, "reductant", known.key, "factor")):
+        return "reductant"
+    return next(iter(emitting_uses(material, method)), "none")

@@ -1,0 +1,1 @@
+"""Sets a plant up: the first run, plant types, and the screens of set-up data and users."""

@@ -1,0 +1,43 @@
+import os
+from pathlib import Path
+
+import click
+
+from weighbook.accounts.models import Enterprise, User
+from weighbook.accounts.operations import find_user, set_password
+from weighbook.core.console import data_option, opened
+from weighbook.plant.operations import clean_name
+from weighbook.setup.founding import found
+from weighbook_factors import METHODS, PROVINCES
+
+
+def _password() -> str:
+    if (given := os.environ.get("WEIGHBOOK_PASSWORD")) is not None:
+        return given
+    return str(click.prompt("Password", hide_input=True, confirmation_prompt=True, err=True))
+
+
+@click.command()
+@data_option
+@click.option("--enterprise", "name", required=True, help="Its full name.")
+@click.option("--method", required=True, type=click.Choice(list(METHODS)))
+@click.option("--admin", "username", required=True, help="The first user's username.")
+@click.option(
+    "--province",
+    type=click.Choice(list(PROVINCES)),
+    metavar="NAME",
+    help="In Chinese, such as 河南. It selects the regional grid factor.",
+)
+def init(data: Path, name: str, method: str, username: str, province: str | None) -> None:
+    """Make an enterprise and its first user.
+
+    The password comes from WEIGHBOOK_PASSWORD or a prompt. An existing user keeps theirs.
+    """
+    with opened(data, create=True):
+        admin = find_user(username)
+        if admin is None:
+            admin = User(name=clean_name(username), username=username)
+            set_password(admin, _password())
+        enterprise = found(Enterprise(name=name, method=method, province=province), admin, None)
+        done = f"Made {enterprise.name}. Run `weighbook serve` and sign in as {admin.username}."
+    click.echo(done)
