@@ -1,0 +1,1 @@
+"""The monthly ledger: a pure engine, the loader that feeds it, and its pages."""
