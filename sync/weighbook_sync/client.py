@@ -1,0 +1,128 @@
+"""A small client of the sync API. Every request is safe to repeat, so failures are retried."""
+
+import time
+from collections.abc import Mapping, Sequence
+from datetime import UTC, datetime
+from typing import Any
+
+import requests
+
+from weighbook_sync import limits
+from weighbook_sync.digests import canonical, digest, sha256
+
+Json = dict[str, Any]
+
+
+class Unreachable(Exception):
+    """No answer to rely on. Keep what was being sent, and send it again later."""
+
+
+class Refused(Exception):
+    """The server understood and said no. Sending the same again will not help."""
+
+    def __init__(self, error: Mapping[str, Any]) -> None:
+        super().__init__(error["message"])
+        self.code: str = error["code"]
+
+
+class Client:
+    def __init__(
+        self,
+        url: str,
+        token: str = "",
+        *,
+        verify: str | bool = True,
+        attempts: int = 6,
+        pause_s: float = 0.5,
+        timeout_s: float = 60,
+    ) -> None:
+        """`verify` may name the server's root certificate. The pause doubles, up to 30 s."""
+        self.url, self.token, self.verify = url.rstrip("/"), token, verify
+        self.attempts, self.pause_s, self.timeout_s = attempts, pause_s, timeout_s
+        self.http = requests.Session()
+
+    def enrol(self, code: str) -> Json:
+        """Spend an enrolment code. Keep the reply's token for later runs."""
+        reply = self.call("POST", "/enrol", json={"code": code})
+        self.token = reply["token"]
+        return reply
+
+    def push(self, changes: Sequence[Json]) -> list[Json]:
+        """A receipt for each change, in order. Only a `refused` one is not safely stored."""
+        receipts: list[Json] = []
+        for batch in _batches(changes):
+            body = {"changes": batch, "sent_at": datetime.now(UTC).isoformat()}
+            given = self.call("POST", "/sync/push", json=body).get("receipts", [])
+            if len(given) != len(batch) or not all(map(_answers, given, batch)):
+                raise Unreachable("The receipts do not match what was sent.")
+            receipts += given
+        return receipts
+
+    def put_photo(self, content: bytes) -> str:
+        """Store a JPEG or PDF, and return the hash by which a change names it."""
+        hash_ = sha256(content)
+        if self.call("PUT", f"/photos/{hash_}", content=content).get("sha256") != hash_:
+            raise Unreachable("The reply does not name the photo.")
+        return hash_
+
+    def pull(self, cursor: str | None = None) -> Json:
+        return self.call("GET", "/sync/pull", query={"cursor": cursor})
+
+    def call(
+        self,
+        method: str,
+        path: str,
+        *,
+        json: Json | None = None,
+        content: bytes | None = None,
+        query: Mapping[str, Any] | None = None,
+    ) -> Json:
+        """One request under /api/v1, repeated until the server itself answers it."""
+        headers = {
+            "Authorization": f"Bearer {self.token}".strip(),
+            "Content-Type": "application/octet-stream" if json is None else "application/json",
+        }
+        cause: object = None
+        for attempt in range(self.attempts):
+            if attempt:
+                time.sleep(min(self.pause_s * 2 ** (attempt - 1), 30))
+            try:
+                response = self.http.request(
+                    method,
+                    f"{self.url}/api/v1{path}",
+                    params=query,
+                    data=content if json is None else canonical(json).encode(),
+                    headers=headers,
+                    timeout=self.timeout_s,
+                    verify=self.verify,
+                    allow_redirects=False,
+                )
+                reply: Json = {} if response.status_code == 204 else response.json()
+            except requests.RequestException as error:  # includes a page that is not JSON
+                cause = error
+                continue
+            if isinstance(reply, dict) and response.status_code < 300:
+                return reply
+            cause = reply.get("error") if isinstance(reply, dict) else None
+            if isinstance(cause, dict) and cause.get("retryable") is False:
+                raise Refused(cause)
+        raise Unreachable(f"No answer from {self.url}: {cause}")
+
+
+def _answers(receipt: Json, change: Json) -> bool:
+    if receipt.get("outcome") == "refused":
+        return True
+    return (receipt.get("id"), receipt.get("digest")) == (change.get("id"), digest(change))
+
+
+def _batches(changes: Sequence[Json]) -> list[list[Json]]:
+    batches: list[list[Json]] = []
+    room = 0
+    for change in changes:
+        size = len(canonical(change).encode()) + 1
+        if size > room or len(batches[-1]) == limits.CHANGES_PER_PUSH:
+            batches.append([])
+            room = limits.PUSH_BYTES - 1000  # less the envelope
+        batches[-1].append(change)
+        room -= size
+    return batches
