@@ -7,7 +7,7 @@ import sqlalchemy as sa
 from sqlalchemy.orm import Mapped, mapped_column, relationship
 
 from weighbook.core.db import Model, Owned, new_id, now
-from weighbook.core.i18n import _l
+from weighbook.core.i18n import _l, _lp
 from weighbook.periods.calendar import Calendar
 
 UNLOGGED = {"unlogged": True}
@@ -22,7 +22,7 @@ class Role(StrEnum):
 
 
 ROLE_LABELS = {
-    Role.OPERATOR: _l("Operator"),
+    Role.OPERATOR: _lp("role", "Operator"),
     Role.SUPERVISOR: _l("Supervisor"),
     Role.ACCOUNTANT: _l("Accountant"),
     Role.VERIFIER: _l("Verifier"),

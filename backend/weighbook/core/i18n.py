@@ -22,6 +22,7 @@ _: Callable[..., str] = flask_babel.gettext
 pgettext: Callable[..., str] = flask_babel.pgettext
 # For text that is written when a module loads, such as a form's labels.
 _l: Callable[..., str] = flask_babel.lazy_gettext
+_lp: Callable[..., str] = flask_babel.lazy_pgettext
 in_language = flask_babel.force_locale
 
 
