@@ -1,0 +1,37 @@
+PYTHON ?= python3
+BIN := .venv/bin
+export PATH := $(CURDIR)/$(BIN):$(PATH)
+BUILT := backend/weighbook/static/built/.fresh
+FRONTEND := $(shell find frontend -name node_modules -prune -o -type f -print)
+
+.PHONY: demo test lint lock
+
+demo: $(BUILT)
+	$(BIN)/weighbook demo $(ARGS)
+
+# ARGS goes to pytest. Tests marked `system` need the packages that .ci/run installs.
+test: $(BUILT)
+	$(BIN)/python -m tests.support.chromium
+	$(BIN)/pytest -q -n auto --maxprocesses 4 --dist worksteal -m "not system" $(ARGS)
+
+lint: $(BUILT)
+	$(BIN)/ruff check .
+	$(BIN)/ruff format --check .
+	$(BIN)/mypy
+	$(BIN)/lint-imports
+	cd frontend && npm run -s lint && npm run -s types
+
+lock:
+	uv pip compile -q pyproject.toml --all-extras --universal --python-version 3.11 \
+		--no-annotate --custom-compile-command "make lock" -o requirements.lock
+
+# Node comes as a wheel among the locked packages, so Python is all that a machine needs.
+.venv/.fresh: pyproject.toml requirements.lock frontend/package-lock.json
+	$(PYTHON) -m venv .venv
+	$(BIN)/python -m pip install -q --disable-pip-version-check --no-compile -r requirements.lock
+	$(BIN)/python -m pip install -q --disable-pip-version-check --no-deps --no-build-isolation -e .
+	touch $@
+
+$(BUILT): .venv/.fresh $(FRONTEND)
+	cd frontend && node build.mjs
+	touch $@
