@@ -39,14 +39,21 @@ def find_user(username: str) -> User | None:
     return session.scalar(sa.select(User).filter_by(username=plain_username(username)))
 
 
+def free_username(typed: str) -> str:
+    username = plain_username(typed)
+    if not re.fullmatch(r"\S{1,100}", username) or not username.isprintable():
+        raise invalid(both("A username has no spaces, and at most 100 characters."), "username")
+    if find_user(username):
+        raise invalid(both("This username is taken."), "username")
+    return username
+
+
 def add_user(
     enterprise_id: str, user: User, roles: Iterable[Role], actor_id: str | None, **terms: Any
 ) -> Membership:
     """Give a new or existing user roles in an enterprise. `terms` are Membership's columns."""
     if user.username and not sa.inspect(user).persistent:
-        user.username = plain_username(user.username)
-        if find_user(user.username):
-            raise invalid(both("This username is taken."), "username")
+        user.username = free_username(user.username)
     chain.save_for(enterprise_id, user, actor_id)
     membership = Membership(enterprise_id=enterprise_id, user=user, roles=list(roles), **terms)
     chain.save(membership, actor_id)

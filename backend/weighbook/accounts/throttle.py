@@ -21,6 +21,10 @@ def check(allowances: Mapping[str, int]) -> None:
             raise errors.Refusal(errors.THROTTLED)
 
 
+def forgive(key: str) -> None:
+    session.execute(sa.delete(FailedAttempt).where(FailedAttempt.key == sha256(key)))
+
+
 def fail(allowances: Mapping[str, int]) -> None:
     """Count a failure. It commits, because the failed request will not."""
     session.execute(sa.delete(FailedAttempt).where(FailedAttempt.at < now() - WINDOW))

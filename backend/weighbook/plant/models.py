@@ -1,11 +1,11 @@
-from datetime import date
+from datetime import date, datetime
 from decimal import Decimal
 from typing import TypeVar
 
 import sqlalchemy as sa
 from sqlalchemy.orm import Mapped, mapped_column, relationship
 
-from weighbook.core.db import Owned, select_owned, session
+from weighbook.core.db import Owned, now, select_owned, session
 
 
 class Named(Owned):
@@ -104,7 +104,7 @@ class Instrument(Named):
     reference_c: Mapped[Decimal | None]  # the temperature that a gas meter's m³ refer to
 
     events: Mapped[list["InstrumentEvent"]] = relationship(
-        order_by="InstrumentEvent.day", lazy="selectin"
+        order_by="(InstrumentEvent.day, InstrumentEvent.recorded_at)", lazy="selectin"
     )
 
     def due_on(self, day: date) -> date | None:
@@ -133,6 +133,8 @@ class InstrumentEvent(Owned):
     agency: Mapped[str | None]
     note: Mapped[str | None]
     file_sha256: Mapped[str | None]
+    restricted: Mapped[bool] = mapped_column(default=False)  # 准用: passed for limited use
+    recorded_at: Mapped[datetime] = mapped_column(default=now)  # orders the lines of one day
     retired: Mapped[bool] = mapped_column(default=False)
 
 

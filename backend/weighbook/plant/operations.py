@@ -105,6 +105,7 @@ def add_material(
     *,
     basis: str | None = None,
     use: str | None = None,
+    process_id: str | None = None,
     **columns: Any,
 ) -> Material:
     """A material with a rule for its usual store. What `columns` leave out follows from its name.
@@ -119,6 +120,8 @@ def add_material(
     material = Material(enterprise_id=enterprise.id, name=name, **guess | given)
     carried = material.category in terms.CARRIER_UNITS
     basis = basis or ("invoices" if carried else "issues")
+    if material.category == "product" and material.store_id is None:
+        return save(material, actor_id)  # output needs no store
     chain.lock(enterprise.id)
     with session.begin_nested():
         if material.store_id is None:
@@ -130,6 +133,7 @@ def add_material(
             material_id=material.id,
             store_id=material.store_id,
             basis=basis,
+            process_id=process_id,
             use=use or usual_use(material, enterprise.method),
         )
         save(supply, actor_id)

@@ -1,20 +1,14 @@
-import os
 from pathlib import Path
 
 import click
 
+from weighbook.accounts.commands import ask_password
 from weighbook.accounts.models import Enterprise, User
 from weighbook.accounts.operations import find_user, set_password
 from weighbook.core.console import data_option, opened
 from weighbook.plant.operations import clean_name
 from weighbook.setup.founding import found
 from weighbook_factors import METHODS, PROVINCES
-
-
-def _password() -> str:
-    if (given := os.environ.get("WEIGHBOOK_PASSWORD")) is not None:
-        return given
-    return str(click.prompt("Password", hide_input=True, confirmation_prompt=True, err=True))
 
 
 @click.command()
@@ -37,7 +31,7 @@ def init(data: Path, name: str, method: str, username: str, province: str | None
         admin = find_user(username)
         if admin is None:
             admin = User(name=clean_name(username), username=username)
-            set_password(admin, _password())
+            set_password(admin, ask_password())
         enterprise = found(Enterprise(name=name, method=method, province=province), admin, None)
         done = f"Made {enterprise.name}. Run `weighbook serve` and sign in as {admin.username}."
     click.echo(done)
