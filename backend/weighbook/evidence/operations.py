@@ -1,16 +1,19 @@
 """Keeping and finding evidence. The bytes are safe before any row says so."""
 
-from collections.abc import Iterable
+from collections.abc import Iterable, Sequence
+from datetime import datetime
 
 import sqlalchemy as sa
 
 from weighbook.core.db import now, session
 from weighbook.evidence import content as contents
-from weighbook.evidence.models import Evidence
+from weighbook.evidence.models import JPEG, Evidence
 from weighbook.evidence.store import store
 from weighbook.log import chain
 from weighbook_sync import errors
 from weighbook_sync.digests import sha256
+
+STORED = "evidence.stored"
 
 
 def keep(
@@ -27,8 +30,21 @@ def keep(
     if not session.get(Evidence, (enterprise_id, hash_)):
         facts = {"media_type": media_type, "size": len(content), "name": name}
         session.add(Evidence(enterprise_id=enterprise_id, sha256=hash_, received_at=now(), **facts))
-        chain.record(enterprise_id, "evidence.stored", hash_, actor_id, **facts)
+        chain.record(enterprise_id, STORED, hash_, actor_id, **facts)
     return hash_
+
+
+def keep_generated(enterprise_id: str, photos: Sequence[bytes], at: datetime) -> list[str]:
+    """Store new synthetic JPEGs in bulk. Nobody waits for their receipt, so none is flushed."""
+    hashes, rows, steps, files = [sha256(photo) for photo in photos], [], [], store()
+    for hash_, photo in zip(hashes, photos, strict=True):
+        files.put(enterprise_id, hash_, photo, durable=False)
+        facts = {"media_type": JPEG, "size": len(photo), "name": None}
+        rows.append({"enterprise_id": enterprise_id, "sha256": hash_, "received_at": at, **facts})
+        steps.append(chain.Step(STORED, hash_, facts, None))
+    chain.append(enterprise_id, steps, at)
+    session.connection().execute(sa.insert(Evidence), rows)
+    return hashes
 
 
 def keep_sent(enterprise_id: str, hash_: str, content: bytes, actor_id: str | None = None) -> None:

@@ -1,0 +1,1 @@
+"""The sample plant: a synthetic lead smelter whose last year matches a published case."""
