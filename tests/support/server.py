@@ -62,3 +62,10 @@ class Server:
     def __exit__(self, *_):
         self.stop()
         self.log.close()
+
+
+def with_own_authority(environment):
+    """A server that also speaks HTTPS on its port, as it does on a LAN."""
+    server = Server(environment)
+    server.command += ["--url", f"https://127.0.0.1:{server.port}"]
+    return server

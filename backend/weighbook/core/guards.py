@@ -10,7 +10,7 @@ from weighbook_sync import errors, limits
 View = TypeVar("View", bound=Callable[..., Any])
 
 _OPEN_TO_ALL = {"static", "api-docs.openapi_json"}
-_POLICY = (
+POLICY = (
     "default-src 'self'; img-src 'self' blob: data:; object-src 'none'; base-uri 'none'; "
     "form-action 'self'; frame-ancestors 'none'"
 )
@@ -77,7 +77,7 @@ def _admit() -> None:
 
 
 def _secure(response: Response) -> Response:
-    response.headers.setdefault("Content-Security-Policy", _POLICY)
+    response.headers.setdefault("Content-Security-Policy", POLICY)
     response.headers.setdefault("Cache-Control", "no-store")
     response.headers["X-Content-Type-Options"] = "nosniff"
     response.headers["Referrer-Policy"] = "same-origin"

@@ -14,7 +14,6 @@ from flask import current_app
 class Settings:
     data: Path
     database_url: str | None = None
-    https: bool = False
 
     @classmethod
     def from_environment(cls, data: Path) -> "Settings":
@@ -50,7 +49,6 @@ class Settings:
             "SQLALCHEMY_ENGINE_OPTIONS": {"pool_size": 20, "hide_parameters": True},
             "SESSION_COOKIE_NAME": "weighbook",
             "SESSION_COOKIE_SAMESITE": "Lax",
-            "SESSION_COOKIE_SECURE": self.https,
             "PERMANENT_SESSION_LIFETIME": timedelta(hours=12),
             "WTF_CSRF_TIME_LIMIT": None,  # a token lasts as long as its session
         }

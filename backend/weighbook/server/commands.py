@@ -4,16 +4,51 @@ import click
 
 from weighbook.core.console import data_option, make_app
 from weighbook.core.settings import Settings
+from weighbook.server.options import EVERYWHERE, Options, plain_url
 from weighbook.server.run import listen, run
+
+_FILE = click.Path(exists=True, dir_okay=False, path_type=Path)
 
 
 @click.command()
 @data_option
-@click.option("--host", default="127.0.0.1", show_default=True)
-@click.option("--port", default=8000, type=click.IntRange(0, 65535), show_default=True)
-def serve(data: Path, host: str, port: int) -> None:
+@click.option(
+    "--host",
+    envvar="WEIGHBOOK_HOST",
+    default="127.0.0.1",
+    show_default=True,
+    help="Any address but this computer's own loopback turns HTTPS on.",
+)
+@click.option(
+    "--port",
+    envvar="WEIGHBOOK_PORT",
+    default=8000,
+    type=click.IntRange(0, 65535),
+    show_default=True,
+)
+@click.option(
+    "--lan", is_flag=True, help=f"Serve phones over HTTPS; short for --host {EVERYWHERE}."
+)
+@click.option("--url", envvar="WEIGHBOOK_URL", help="The address that phones use, if not the PC's.")
+@click.option("--cert", envvar="WEIGHBOOK_CERT", type=_FILE, help="The site's own chain, as PEM.")
+@click.option("--key", envvar="WEIGHBOOK_KEY", type=_FILE, help="Its private key, as PEM.")
+@click.option(
+    "--proxy",
+    envvar="WEIGHBOOK_PROXY",
+    multiple=True,
+    help="The address or network of a proxy that does HTTPS, and whose headers are believed.",
+)
+def serve(
+    data: Path,
+    host: str,
+    port: int,
+    lan: bool,
+    url: str | None,
+    cert: Path | None,
+    key: Path | None,
+    proxy: tuple[str, ...],
+) -> None:
     """Run the server."""
+    options = Options(EVERYWHERE if lan else host, port, url and plain_url(url), cert, key, proxy)
     app = make_app(Settings.from_environment(data))
-    listener = listen(host, port)
-    click.echo(f"Weighbook is at http://{host}:{listener.getsockname()[1]}/")
-    run(app, listener)
+    run(app, listen(options.host, port), options)

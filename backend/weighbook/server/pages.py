@@ -1,10 +1,45 @@
+"""The health check, and what depends on whether a request came over HTTPS."""
+
+from typing import cast
+
 import sqlalchemy as sa
-from flask import Blueprint
+from flask import Blueprint, Flask, abort, redirect, request, url_for
+from flask.blueprints import BlueprintSetupState
+from flask.sessions import SecureCookieSessionInterface
 
 from weighbook.core.db import session
 from weighbook.core.guards import public
+from weighbook.phones.site import host_of, is_loopback, site
 
 blueprint = Blueprint("server", __name__)
+
+_BEFORE_TRUST = {
+    "static",
+    "server.health",
+    "accounts.set_language",
+    "phone_setup.steps",
+    "phone_setup.certificate",
+}
+
+
+class _Cookies(SecureCookieSessionInterface):
+    def get_cookie_secure(self, app: Flask) -> bool:
+        return request.is_secure
+
+
+@blueprint.record
+def _install(state: BlueprintSetupState) -> None:
+    cast(Flask, state.app).session_interface = _Cookies()
+
+
+@blueprint.app_url_value_preprocessor
+def _keep_passwords_off_plain_http(endpoint: str | None, _: object) -> None:
+    """A browser on the server's own computer needs no certificate; any other is sent to get it."""
+    if request.is_secure or not site().ends_tls or endpoint in _BEFORE_TRUST:
+        return
+    if not is_loopback(host_of(request.host_url)):
+        secure = site().url + request.full_path.rstrip("?")
+        abort(redirect(url_for("phone_setup.steps") if site().root else secure, 303))
 
 
 @blueprint.get("/healthz")

@@ -2,16 +2,29 @@
 
 import asyncio
 import contextlib
+import io
 import socket
+import threading
+import time
+from dataclasses import replace
+from typing import Any
+from urllib.parse import urlsplit
 
 import click
+import segno
 import uvicorn
 from flask import Flask
 
 from weighbook.core.background import Announcement, Job
-from weighbook.core.db import session
+from weighbook.core.db import now, session
+from weighbook.phones.site import Site, publish
 from weighbook.server import scheduler
-from weighbook.server.spool import Spooled
+from weighbook.server.doorway import Doorway
+from weighbook.server.identity import Identity
+from weighbook.server.options import Options, origin
+from weighbook.server.spool import Message, Receive, Send, Spooled
+
+_WATCH_EVERY_S = 30
 
 
 def listen(host: str, port: int) -> socket.socket:
@@ -23,25 +36,82 @@ def listen(host: str, port: int) -> socket.socket:
         raise click.ClickException(message) from None
 
 
-def run(app: Flask, listener: socket.socket) -> None:
+def run(app: Flask, listener: socket.socket, options: Options | None = None) -> None:
+    """Serve, after printing the address, and for phones its QR code. Off loopback it is HTTPS."""
+    host, port = listener.getsockname()[:2]
+    options = replace(options or Options(), host=host, port=port)
+    identity = Identity(options, app.config["WEIGHBOOK"].keys)
+    publish(app, identity.site)
+    _greet(app, options, identity.site)
+    threading.Thread(target=_watch, args=[app, identity], daemon=True).start()
+
     config = uvicorn.Config(
-        Spooled(app),
+        _behind_proxy(Spooled(app), identity.site) if options.proxies else Spooled(app),
         lifespan="off",
         ws="none",
         log_level="warning",
         server_header=False,
-        proxy_headers=False,
+        proxy_headers=bool(options.proxies),
+        forwarded_allow_ips=list(options.proxies),
         timeout_graceful_shutdown=5,
     )
-    with app.app_context():
-        for announcement in scheduler.declared(Announcement):
-            if line := announcement.line("http://{}:{}".format(*listener.getsockname())):
-                click.echo(line)
-        session.commit()
+    server = Doorway(config, lambda: identity.tls) if identity.tls else uvicorn.Server(config)
     # Windows' default loop stops accepting after a client resets its connection.
     with (
         contextlib.suppress(KeyboardInterrupt),
         scheduler.running(app, scheduler.declared(Job)),
         asyncio.Runner(loop_factory=asyncio.SelectorEventLoop) as runner,
     ):
-        runner.run(uvicorn.Server(config).serve([listener]))
+        runner.run(server.serve([listener]))
+
+
+def _behind_proxy(inner: Spooled, site: Site) -> Any:
+    """Many proxies rewrite Host, which would fail every form's same-origin check."""
+    host = (b"host", urlsplit(site.url).netloc.encode())
+
+    async def application(scope: Message, receive: Receive, send: Send) -> None:
+        if scope["scheme"] == "https":
+            scope["headers"] = [*(pair for pair in scope["headers"] if pair[0] != b"host"), host]
+        await inner(scope, receive, send)
+
+    return application
+
+
+def _greet(app: Flask, options: Options, site: Site) -> None:
+    here = site.url
+    if options.everywhere and not options.url:
+        here = origin("http", "127.0.0.1", options.port)
+    click.echo(f"Weighbook is at {here}/")
+    if site.secure:
+        code = io.StringIO()
+        segno.make_qr(site.first_visit).terminal(code, border=2, compact=True)
+        click.echo(f"Phones use {site.url}/app/. To set one up, open {site.first_visit} or scan:")
+        click.echo(code.getvalue(), nl=False)
+    if site.root:
+        click.echo(f"The certificate's SHA-256 fingerprint is\n  {site.fingerprint}")
+    if options.everywhere and not options.url and site.local_only:
+        click.echo("This computer is on no network yet. Weighbook will notice when it is.")
+    if not site.secure and not site.local_only:
+        click.echo("Without HTTPS, passwords travel in the clear and phones cannot work offline.")
+    with app.app_context():
+        for announcement in scheduler.declared(Announcement):
+            if line := announcement.line(here):
+                click.echo(line)
+        session.commit()
+
+
+def _watch(app: Flask, identity: Identity) -> None:
+    """Each process holds its own certificate, so this is no shared job."""
+    complaint = None
+    while identity.tls:
+        time.sleep(_WATCH_EVERY_S)
+        before = identity.site.url
+        try:
+            identity.refresh(now())
+        except (click.ClickException, OSError) as error:
+            if str(error) != complaint:
+                app.logger.error("The certificate was not renewed: %s", error)
+            complaint = str(error)
+        publish(app, identity.site)
+        if identity.site.url != before:
+            click.echo(f"The address has changed from {before} to {identity.site.url}.")

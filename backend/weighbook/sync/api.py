@@ -37,7 +37,7 @@ def enrol(body: dict[str, Any]) -> dict[str, Any]:
     allowance = {f"enrol {request.remote_addr}": 20}
     throttle.check(allowance)
     try:
-        device, token = devices.enrol(body["code"])
+        device, token = devices.enrol(body["code"], request.host_url.rstrip("/"))
     except errors.Refusal:
         throttle.fail(allowance)
         raise

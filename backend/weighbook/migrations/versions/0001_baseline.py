@@ -97,6 +97,7 @@ def upgrade() -> None:
         sa.Column("id", sa.Text(), nullable=False),
         sa.Column("enterprise_id", sa.Text(), nullable=False),
         sa.Column("name", sa.Text(), nullable=False),
+        sa.Column("owner_id", sa.Text(), nullable=True),
         sa.Column("code_hash", sa.Text(), nullable=True),
         sa.Column("code_expires_at", Utc(), nullable=True),
         sa.Column("token_hash", sa.Text(), nullable=True),
@@ -105,6 +106,8 @@ def upgrade() -> None:
             "enrolled_seq", sa.BigInteger().with_variant(sa.Integer(), "sqlite"), nullable=False
         ),
         sa.Column("revoked_at", Utc(), nullable=True),
+        sa.Column("server_url", sa.Text(), nullable=True),
+        sa.Column("rescued_at", Utc(), nullable=True),
         sa.Column("last_sync_at", Utc(), nullable=True),
         sa.Column(
             "queued_entries", sa.BigInteger().with_variant(sa.Integer(), "sqlite"), nullable=False
@@ -118,6 +121,7 @@ def upgrade() -> None:
         sa.ForeignKeyConstraint(
             ["enterprise_id"], ["enterprise.id"], name=op.f("fk_device_enterprise_id")
         ),
+        sa.ForeignKeyConstraint(["owner_id"], ["user.id"], name=op.f("fk_device_owner_id")),
         sa.PrimaryKeyConstraint("id", name=op.f("pk_device")),
         sa.UniqueConstraint("code_hash", name=op.f("uq_device_code_hash")),
         sa.UniqueConstraint("token_hash", name=op.f("uq_device_token_hash")),

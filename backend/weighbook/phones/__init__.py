@@ -1,0 +1,1 @@
+"""Getting Weighbook onto phones, and looking after them."""

@@ -1,0 +1,82 @@
+"""The server's address and certificate, kept current while it runs."""
+
+import ssl
+import tempfile
+from datetime import datetime, timedelta
+from pathlib import Path
+
+import click
+
+from weighbook.core.db import now
+from weighbook.phones.site import Site, host_of
+from weighbook.server.addresses import lan_addresses
+from weighbook.server.authority import LEAF_LIFE, Authority
+from weighbook.server.options import Options, origin
+
+_RENEW_AFTER = LEAF_LIFE - timedelta(days=90)
+_LOOPBACK = ["127.0.0.1", "localhost"]
+
+
+class Identity:
+    """Each new connection takes `tls` as it stands, so a renewal needs no restart."""
+
+    def __init__(self, options: Options, keys: Path) -> None:
+        self.options, self.keys = options, keys
+        self.tls: ssl.SSLContext | None = None
+        self.site = Site(options.url or origin("http", options.host, options.port))
+        self._source: object = None  # what `tls` was made from
+        self._issued_at = now()
+        self.refresh(now())
+
+    def refresh(self, at: datetime) -> None:
+        if self.options.certificate:
+            self._follow_files(self.options.certificate, self.options.key)
+        elif self.options.own_authority:
+            self._follow_addresses(at)
+
+    def _follow_files(self, certificate: Path, key: Path | None) -> None:
+        contents = [file.read_bytes() for file in (certificate, key) if file]
+        if contents != self._source:
+            try:
+                self.tls = _context(certificate, key)
+            except ssl.SSLError:
+                raise click.ClickException(
+                    f"{certificate} and its key cannot be used. They must be PEM files that "
+                    "belong together, and the key must have no password."
+                ) from None
+            self._source, self.site = contents, Site(self.site.url, ends_tls=True)
+
+    def _follow_addresses(self, at: datetime) -> None:
+        options = self.options
+        named = [host_of(options.url)] if options.url else []
+        own = lan_addresses() if options.everywhere else [options.host]
+        # Without a network for a moment, the last address is still the best guess.
+        hosts = (named + own) or ([host_of(self.site.url)] if self.tls else _LOOPBACK[:1])
+        if hosts == self._source and timedelta() <= at - self._issued_at < _RENEW_AFTER:
+            return
+
+        folder = self.keys / "authority"
+        try:
+            authority = Authority.in_folder(folder, hosts)
+        except ValueError:
+            problem = f"The certificates in {folder} are damaged. Restore them from a backup."
+            raise click.ClickException(problem) from None
+        if not authority.covers(hosts[0]):
+            raise click.ClickException(
+                f"The authority that phones trust cannot vouch for {hosts[0]}. Use a private "
+                f"address, or remove {folder} and install the new certificate on every phone."
+            )
+        covered = [host for host in hosts if authority.covers(host)]
+        with tempfile.TemporaryDirectory() as scratch:  # the ssl module reads only files
+            leaf = Path(scratch, "leaf.pem")
+            leaf.write_bytes(authority.issue(list(dict.fromkeys(covered + _LOOPBACK)), at))
+            self.tls = _context(leaf, None)
+        urls = [origin("https", host, options.port) for host in covered]
+        self.site = Site(options.url or urls[0], tuple(urls), True, authority.root_der)
+        self._source, self._issued_at = hosts, at
+
+
+def _context(certificate: Path, key: Path | None) -> ssl.SSLContext:
+    context = ssl.SSLContext(ssl.PROTOCOL_TLS_SERVER)
+    context.load_cert_chain(certificate, key, password="")
+    return context
