@@ -1,0 +1,1 @@
+"""One description of a document, and a writer for each format."""
