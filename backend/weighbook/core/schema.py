@@ -8,6 +8,7 @@ from flask import Flask, current_app
 from flask_migrate import Migrate
 
 from weighbook.core.db import database
+from weighbook.core.planner import fix_statistics
 
 MIGRATIONS = Path(__file__).parents[1] / "migrations"
 
@@ -23,3 +24,6 @@ def alembic_config() -> Config:
 
 def upgrade() -> None:
     command.upgrade(alembic_config(), "head")
+    if database.engine.dialect.name == "sqlite":
+        with database.engine.begin() as connection:
+            fix_statistics(connection)
