@@ -45,7 +45,7 @@ class Meters:
             ):
                 for process, share in shares.items():
                     used = to_step(float(whole) * share * month.rng.uniform(0.992, 1.008), step)
-                    yield from self._readings(month, name + process, used, 4, step)
+                    yield from self._readings(month, name + process, used, 2, step)
 
             at_20_c = to_step(gas * D("293.15") / D("273.15"), D(1))
             yield month.invoice(

@@ -11,9 +11,9 @@ from weighbook.entries import verdicts
 from weighbook_sync.states import Event
 
 _DELIVERY = {
-    "material_id": "anthracite",
-    "store_id": "coalyard",
-    "supplier_id": "colliery",
+    "material_id": "limestone",
+    "store_id": "fluxyard",
+    "supplier_id": "quarry",
     "instrument_id": "bridge",
     "unit": "t",
 }

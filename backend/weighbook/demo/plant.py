@@ -171,6 +171,7 @@ def _instruments() -> Iterator[m.Instrument]:
     for number, (id_, name, accuracy, capacity, place) in enumerate(
         (
             ("bridge", "1号汽车衡", "0.1", 100, "东门磅房"),
+            ("rail", "轨道衡", "0.1", 150, "铁路专用线"),
             ("hopper", "配料仓秤", "0.1", 150, "配料车间"),
             ("platform", "化工库台秤", "0.1", 30, "化工库"),
             ("overdue", "2号汽车衡", "0.1", 100, "西门磅房"),

@@ -23,7 +23,7 @@ class Stock(NamedTuple):
 
 
 STOCKS = {
-    "anthracite": Stock("coalyard", "colliery", D(3200), 33, assay=("carbon_pct", D(55))),
+    "anthracite": Stock("coalyard", "colliery", D(3200), 66, assay=("carbon_pct", D(55))),
     "coke": Stock("coalyard", "colliery", D(90), 30),
     "limestone": Stock("fluxyard", "quarry", D(2100), 33, assay=("purity_pct", D(95))),
     "soda": Stock("chemicals", "chemist", D(80), 28, bag=D("0.04")),
@@ -103,16 +103,17 @@ def _spread(
 def _receipts(month: Month, material: str, tonnes: D) -> Iterator[Planned]:
     stock, rng, step = STOCKS[material], month.rng, STOCKS[material].bag or D("0.02")
     count = max(1, round(float(tonnes) / stock.load))
+    by_rail = stock.load > 50
     bought = to_step(float(tonnes) * rng.uniform(0.985, 1.015), step)
     for number, (at, net) in enumerate(_spread(month, bought, count, (7, 17), step)):
         truck = rng.randrange(_TRUCKS)
-        tare = to_step(13 + truck / 8 + rng.uniform(-0.1, 0.1), D("0.02"))
+        tare = to_step((22 if by_rail else 13) + truck / 8 + rng.uniform(-0.1, 0.1), D("0.02"))
         data: dict[str, Any] = {
             "material_id": material,
             "store_id": stock.store,
             "supplier_id": stock.supplier,
-            "instrument_id": "bridge",
-            "vehicle": f"示A{1001 + truck}",
+            "instrument_id": "rail" if by_rail else "bridge",
+            "vehicle": f"{'车皮' if by_rail else '示A'}{1001 + truck}",
             "batch": f"{at:%y%m}-{number * (_LOTS if stock.assay else 1) // count + 1}",
             "gross": tare + net,
             "tare": tare,

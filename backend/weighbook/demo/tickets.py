@@ -1,6 +1,7 @@
 """Draws the picture of an entry's paper: a weighbridge ticket, an invoice or a meter's record."""
 
 import io
+import re
 from functools import cache
 
 import pylopdf_fonts_zh_cn
@@ -12,9 +13,10 @@ from weighbook_sync.kinds import KINDS
 from weighbook_sync.kinds.base import UNITS
 from weighbook_sync.kinds.stock import Weighing, net_weight
 
+_PIECE = re.compile(r"\d{4}-\d\d-|[0-9]{1,3}[.:]?|[^0-9]+")  # short enough to recur
 _SIZE = (400, 304)
 _TITLES = {"receipt": "过磅单", "issue": "领料单", "assay": "化验报告", "invoice": "结算单"}
-_WEIGHTS = ("gross", "tare", "net", "quantity", "bag_weight")
+_WEIGHTS = ("gross", "tare", "bag_weight", "net", "quantity")
 _PRINTED = (
     *("ticket", "material_id", "vehicle", "process_id", "bags", "value"),
     *_WEIGHTS,
@@ -65,8 +67,8 @@ def photo(entry: Planned) -> bytes:
     for number, (label, value) in enumerate(_rows(entry)):
         x, y = 180, 60 + 28 * number
         paper.paste(_stamp(label), (24, y))
-        for start in range(0, len(value), 3):
-            stamp = _stamp(value[start : start + 3])
+        for piece in _PIECE.findall(value):
+            stamp = _stamp(piece)
             paper.paste(stamp, (x, y))
             x += stamp.width
     output = io.BytesIO()

@@ -31,6 +31,17 @@ _COPIED = (
     "instrument_id",
     "use",
 )
+_KNOWN = sa.union_all(
+    sa.select(sa.literal("user"), Membership.user_id).where(
+        Membership.enterprise_id == sa.bindparam("enterprise")
+    ),
+    *(
+        sa.select(sa.literal(target), model.id).where(
+            model.enterprise_id == sa.bindparam("enterprise"), model.id.in_(sa.bindparam(target))
+        )
+        for target, model in REFERENCED.items()
+    ),
+)
 
 
 @dataclass(frozen=True)
@@ -195,10 +206,10 @@ class _Batch:
         return Stored(change, is_new=True)
 
     def _objection(self, change: Change, family: dict[str, dict[str, Any]]) -> Refusal | None:
-        if change.operator_id not in self.known["user"]:
+        if ("user", change.operator_id) not in self.known:
             return Refusal(errors.UNKNOWN_REFERENCE, field="operator_id", label=both("Operator"))
         for name, field, row_id in change.references():
-            if row_id not in self.known[field.target]:
+            if (field.target, row_id) not in self.known:
                 return Refusal(errors.UNKNOWN_REFERENCE, field=name, label=field.label)
         ancestor = change.base_id
         while ancestor in family:
@@ -218,15 +229,12 @@ class _Batch:
         chain.append(self.enterprise_id, self.steps, self.at)
 
 
-def _known_ids(enterprise_id: str, changes: list[Change]) -> dict[str, set[str]]:
-    wanted: dict[str, set[str]] = {}
+def _known_ids(enterprise_id: str, changes: list[Change]) -> set[tuple[str, str]]:
+    """Table and id of the enterprise's users, and of its rows that the changes refer to."""
+    wanted: dict[str, set[str]] = {target: set() for target in REFERENCED}
     for change in changes:
         for _, field, row_id in change.references():
-            wanted.setdefault(field.target, set()).add(row_id)
-    users = sa.select(Membership.user_id).filter_by(enterprise_id=enterprise_id)
-    known = {"user": set(session.scalars(users))}
-    for target, ids in wanted.items():
-        model = REFERENCED[target]
-        query = sa.select(model.id).where(model.enterprise_id == enterprise_id, model.id.in_(ids))
-        known[target] = set(session.scalars(query))
-    return known
+            wanted[field.target].add(row_id)
+    session.flush()
+    values = {"enterprise": enterprise_id, **{name: list(ids) for name, ids in wanted.items()}}
+    return {(target, row_id) for target, row_id in session.connection().execute(_KNOWN, values)}

@@ -20,8 +20,11 @@ class FolderStore:
     def put(self, enterprise_id: str, sha256: str, content: bytes, *, durable: bool = True) -> None:
         """Once this returns the file is whole, and if `durable` it survives a power cut."""
         path = self.path(enterprise_id, sha256)
-        changed = [path.parent, *(p.parent for p in path.parents if not p.exists())]
-        path.parent.mkdir(parents=True, exist_ok=True)
+        changed = [path.parent]
+        while not changed[-1].exists():
+            changed.append(changed[-1].parent)
+        if len(changed) > 1:
+            path.parent.mkdir(parents=True, exist_ok=True)
         draft = path.with_suffix(f".{secrets.token_hex(4)}.part")
         try:
             with draft.open("wb") as file:
@@ -30,8 +33,9 @@ class FolderStore:
                     file.flush()
                     os.fsync(file.fileno())
             draft.replace(path)
-        finally:
+        except OSError:
             draft.unlink(missing_ok=True)
+            raise
         if durable and os.name == "posix":  # Windows cannot open a folder to flush it
             for folder in changed:
                 descriptor = os.open(folder, os.O_RDONLY)

@@ -13,6 +13,11 @@ from weighbook_sync.digests import GENESIS, Cursor, canonical, link
 
 SAVED = ".saved"
 
+# Built once: every change runs these, and building a statement costs more than running it.
+_AT_HEAD = sa.update(LogHead).where(LogHead.enterprise_id == sa.bindparam("enterprise"))
+_LOCK = _AT_HEAD.values(seq=LogHead.seq).returning(LogHead.seq, LogHead.hash)
+_INSERT = sa.insert(LogRow)
+
 
 class Step(NamedTuple):
     action: str
@@ -32,14 +37,7 @@ def head(enterprise_id: str) -> Cursor:
 
 def lock(enterprise_id: str) -> Cursor:
     """Wait for the enterprise's other writers. Call it before reading what a change depends on."""
-    query = (
-        sa.update(LogHead)
-        .filter_by(enterprise_id=enterprise_id)
-        .values(seq=LogHead.seq)
-        .returning(LogHead.seq, LogHead.hash)
-    )
-    with session.no_autoflush:
-        return Cursor(*session.connection().execute(query).one())
+    return Cursor(*session.connection().execute(_LOCK, {"enterprise": enterprise_id}).one())
 
 
 def holds(enterprise_id: str, cursor: Cursor) -> bool:
@@ -75,9 +73,8 @@ def append(enterprise_id: str, steps: Sequence[Step], at: datetime | None = None
         )
     if rows:
         connection = session.connection()
-        connection.execute(sa.insert(LogRow), rows)
-        moved = sa.update(LogHead).filter_by(enterprise_id=enterprise_id)
-        connection.execute(moved.values(seq=seq, hash=hash_))
+        connection.execute(_INSERT, rows)
+        connection.execute(_AT_HEAD, {"enterprise": enterprise_id, "seq": seq, "hash": hash_})
     return Cursor(seq, hash_)
 
 
