@@ -41,7 +41,7 @@ def _new(found: list[Problem], known: list[Problem]) -> list[Problem]:
 
 
 def _line(data: object, settings: Settings) -> tuple[LineResult | None, list[Problem]]:
-    problems = []
+    problems: list[Problem] = []
     if isinstance(data, dict) and "settings" in data:
         data = dict(data)
         own, problems = read_object({"settings": data.pop("settings")}, _OWN_SETTINGS)
