@@ -4,6 +4,7 @@ import re
 from collections.abc import Callable, Iterator
 from typing import ParamSpec
 
+from .conversions import gas_carbon_content
 from .defaults import GROUPS, find_default
 from .lines import Line, Settings
 from .materials import FUEL_KINDS, MATERIALS, PROCESSES, Material, find_material, get_material
@@ -161,6 +162,9 @@ def _heat_by_mass(line: Line) -> Iterator[Problem]:
 def _fuel(line: Line, fuel: Material) -> Iterator[Problem]:
     if line.gas_analysis and fuel.unit != GAS:
         yield Problem(_GAS_ONLY, "gas_analysis")
+    elif line.gas_analysis:
+        found = caught(gas_carbon_content, line.gas_analysis)
+        yield from (Problem(problem.text, "gas_analysis") for problem in found)
     if line.source is Source.FUEL_AND_REDUCTANT and (fuel.unit == GAS) == bool(line.carbon_pct):
         yield Problem(_GAS_SPLIT if line.carbon_pct else MISSING, "carbon_pct")
 

@@ -17,6 +17,8 @@ from .context import Context
 MEDIA = {"steam": Text("Steam", "蒸汽"), "hot_water": Text("Hot water", "热水")}
 # No dry steam in the tables holds less; water at the same temperatures holds far less.
 _LEAST_STEAM_ENTHALPY = 2000
+# Steam at 1000 °C holds less.
+_MOST_STEAM_ENTHALPY = 5000
 
 _GREEN = Text("Green power", "绿色电力")
 _GREEN_ZERO = Text(
@@ -38,6 +40,14 @@ _NOT_HOT_WATER = Text(
 _WATER_ENTHALPY = Text(
     "{value} is the enthalpy of water, not steam; record it as hot water, or check the unit",
     "{value} 是水的热焓而不是蒸汽的；请按热水填报，或核对单位",
+)
+_NO_SUCH_STEAM = Text(
+    "no plant's steam holds {value}; give the enthalpy in kJ/kg, such as 2768.4",
+    "蒸汽的热焓不可能达到 {value}；请以 kJ/kg 填写，如 2768.4",
+)
+_ODD_HEAT_FACTOR = Text(
+    "the heat factor {value} is many times that of any boiler; check its unit",
+    "热力排放因子 {value} 远高于任何锅炉的水平，请核对单位",
 )
 
 
@@ -71,7 +81,7 @@ def _grid_factor(context: Context) -> Input:
     if not matches:
         return factor
     match = min(matches, key=lambda f: f.series != series)
-    doubtful = match.key not in context.settings.confirmed
+    doubtful = all(f.key not in context.settings.confirmed for f in matches)
     return replace(factor, note=note or match.citation, key=match.key, second_hand=doubtful)
 
 
@@ -93,6 +103,8 @@ def _enthalpy(context: Context) -> Input:
         enthalpy = context.own("enthalpy", "kJ/kg")
         if enthalpy.value < _LEAST_STEAM_ENTHALPY:
             raise refuse(_WATER_ENTHALPY, "enthalpy", value=enthalpy.text)
+        if enthalpy.value > _MOST_STEAM_ENTHALPY:
+            raise refuse(_NO_SUCH_STEAM, "enthalpy", value=enthalpy.text)
         return enthalpy
     temperature = line.temperature_c.amount if line.temperature_c else None
     found = steam_enthalpy(context.own("pressure_mpa", "MPa").value, temperature)
@@ -116,6 +128,8 @@ def heat(context: Context) -> list[Part]:
     quantity = steps[0].result if steps else context.quantity()
     own = line.factor or context.settings.heat_factor
     factor = context.need("factor", own, "tCO2/GJ", "heat", "heat")
+    if factor.value > 1:
+        context.warnings.append(_ODD_HEAT_FACTOR.format(value=factor.text))
     tonnes = context.apply(formulas.HEAT, "tCO2", quantity, factor)
     context.energy = formulas.HEAT_KGCE.apply("kgce", quantity)
     category = Category.HEAT_IN if line.direction == "in" else Category.HEAT_OUT

@@ -7,7 +7,7 @@ from ..materials import get_material
 from ..results import Part
 from ..text import Text
 from ..totals import Category
-from ..working import Origin, Step, Value, given
+from ..working import Origin, Step, Value
 from .context import Context, share
 
 _CATEGORIES = {
@@ -15,10 +15,6 @@ _CATEGORIES = {
     "oxalic_acid": Category.OXALIC_ACID,
     "urea": Category.UREA,
 }
-_FRACTION = Text(
-    "{term} is {value}; percentages are written 95, not 0.95",
-    "{term}为 {value}；百分数应写作 95，而不是 0.95",
-)
 
 
 def _name(context: Context) -> Text:
@@ -34,9 +30,6 @@ def _from_formula(context: Context) -> list[Step]:
 def process(context: Context) -> list[Part]:
     line, parts = context.line, []
     whole = Component(line.material, line.purity_pct or Value(100, Origin.ASSUMED), line.factor)
-    if 0 < whole.purity_pct.amount <= 1:
-        purity = given("purity_pct", whole.purity_pct, "%")
-        context.warnings.append(_FRACTION.format(term=purity.label, value=purity.text))
     for component in line.components or [whole]:
         material, steps = get_material(component.material), _from_formula(context)
         tonnes = context.apply(
