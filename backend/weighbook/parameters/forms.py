@@ -1,4 +1,4 @@
-from wtforms import DateField, Field, IntegerField, RadioField, SelectField
+from wtforms import DateField, Field, IntegerField, RadioField, SelectChoice, SelectField
 from wtforms.form import BaseForm
 from wtforms.validators import InputRequired, Optional
 
@@ -66,5 +66,8 @@ class HeatForm(Form):
 class GreenForm(Form):
     rating = RadioField(
         _l("Certified green power"),
-        choices=[("counted", _l("Counted at the grid factor")), ("zero", _l("Counted as zero"))],
+        choices=[
+            SelectChoice("counted", _l("Counted at the grid factor")),
+            SelectChoice("zero", _l("Counted as zero")),
+        ],
     )

@@ -6,6 +6,7 @@ from typing import cast
 
 from flask import Blueprint, abort, flash, redirect, render_template, request, url_for
 from flask.typing import ResponseReturnValue
+from wtforms import SelectChoice
 
 from weighbook.accounts.access import allow, readers, visitor
 from weighbook.accounts.models import Role
@@ -98,9 +99,10 @@ def index() -> ResponseReturnValue:
     )
 
 
-def _option(item: overview.Parameter) -> tuple[str, str]:
+def _option(item: overview.Parameter) -> SelectChoice:
     name, label, unit = map(local, (item.name, item.label, unit_text(item.unit)))
-    return item.key, f"{name} · {label}" + (f" ({unit})" if unit else "")
+    text = f"{name} · {label}" + (f" ({unit})" if unit else "")
+    return SelectChoice(item.key, text, optgroup=local(GROUPS[item.group]))
 
 
 @blueprint.route("/override", methods=["GET", "POST"])
@@ -115,11 +117,7 @@ def override() -> ResponseReturnValue:
     ] or abort(404)
     month = this_month() if chosen_year() == int(this_month()[:4]) else f"{chosen_year()}-01"
     form = OverrideForm(starts_on=me.enterprise.calendar.first_day(month))
-    form.key.choices = {
-        local(title): options
-        for group, title in GROUPS.items()
-        if (options := [_option(item) for item in offered if item.group == group])
-    }
+    form.key.choices = [_option(item) for item in offered]
     key, value, day = form.key.data, cast(Decimal, form.value.data), cast(date, form.starts_on.data)
     source = form.source.data or ""
     if form.attempt(

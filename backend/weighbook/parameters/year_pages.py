@@ -6,6 +6,7 @@ from typing import cast
 
 from flask import Blueprint, abort
 from flask.typing import ResponseReturnValue
+from wtforms import SelectChoice
 
 from weighbook.accounts.access import visitor
 from weighbook.core.failures import invalid
@@ -33,7 +34,7 @@ def _relevant(factors: Iterable[GridFactor]) -> list[GridFactor]:
     region = regional_grid(province)
     here = {NATION, region, *(f.area for f in grid_factors("provincial", province))}
     found = (f for f in factors if not region or f.area in here or not f.second_hand)
-    return sorted(found, key=lambda f: (f.series != own, -f.year))
+    return sorted(found, key=lambda f: (f.series != own, f.series, -f.year))
 
 
 @blueprint.route("/grid", methods=["GET", "POST"])
@@ -46,11 +47,14 @@ def grid() -> ResponseReturnValue:
     else:
         start = in_force.fixed_grid_factor(choice) or in_force.proposed_grid_factor(me.enterprise)
         form = GridForm(key=start.key if start else TYPED)
-    options: dict[str, list[tuple[str, str]]] = {}
+    options = []
     for factor in _relevant(in_force.known_grid_factors(me.enterprise).values()):
         text = f"{figure(factor.value, 4)} · {factor.year} · {local(GRID_AREAS[factor.area])}"
-        options.setdefault(local(GRID_SERIES[factor.series]), []).append((factor.key, text))
-    form.key.choices = {**options, _("None of these"): [(TYPED, _("A factor that I type"))]}
+        options.append(SelectChoice(factor.key, text, optgroup=local(GRID_SERIES[factor.series])))
+    form.key.choices = [
+        *options,
+        SelectChoice(TYPED, _("A factor that I type"), optgroup=_("None of these")),
+    ]
 
     def fix() -> None:
         value = form.value.data
@@ -80,7 +84,9 @@ def add_grid() -> ResponseReturnValue:
     me, form = visitor(), AddedGridForm()
     places = dict.fromkeys((f.series, f.area) for f in _relevant(grid_factors()))
     form.series.choices = [
-        (f"{series}/{area}", f"{local(GRID_SERIES[series])} · {local(GRID_AREAS[area])}")
+        SelectChoice(
+            f"{series}/{area}", f"{local(GRID_SERIES[series])} · {local(GRID_AREAS[area])}"
+        )
         for series, area in places
     ]
 
