@@ -1,6 +1,6 @@
 """Builds the sample plant: all of last year, and this year up to now."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Iterable
 from datetime import datetime, timedelta
 from decimal import Decimal
 from itertools import groupby
@@ -18,6 +18,7 @@ from weighbook.periods.calendar import Calendar, months_between, shift
 _SEASON = (1.0, 0.96, 1.0, 1.02, 1.01, 0.95, 0.9, 0.97, 1.03, 1.05, 1.06, 1.04)
 _THIS_YEAR = Decimal("0.97")  # of last year's activity
 _GRID_FACTOR = Decimal("0.5568")
+_DAYS_A_SYNC = 4  # in earlier months, since every batch adds to the time that the start takes
 _UNREVIEWED = timedelta(days=2)
 
 
@@ -36,15 +37,18 @@ def build(now: datetime, progress: Callable[[str], None]) -> Enterprise:
     # The month just ended stays open, so that a visitor can try closing it.
     closed = months_between(first, max(shift(this_month, -2), f"{now.year - 1}-12"))
     for month, of_month in groupby(entries, lambda entry: calendar.month_of(entry.at)):
-        for _, of_day in groupby(of_month, lambda entry: entry.at.day):
-            day = list(of_day)
-            synced_at = min(now, day[-1].at + timedelta(minutes=4))
-            revisions = recorder.send(recorder.changes(day, synced_at), synced_at)
-            if day[-1].at < reviewed_until:
+        for made in _batches(of_month, 1 if month == this_month else _DAYS_A_SYNC):
+            synced_at = min(now, made[-1].at + timedelta(minutes=4))
+            revisions = recorder.send(recorder.changes(made, synced_at), synced_at)
+            if made[-1].at < reviewed_until:
                 recorder.approve(revisions, min(now, synced_at + timedelta(minutes=45)))
         progress(month)
     mistakes.make(recorder, now, calendar.end(closed[-1]) - timedelta(days=1, hours=9))
     return enterprise
+
+
+def _batches(entries: Iterable[Planned], days: int) -> list[list[Planned]]:
+    return [list(batch) for _, batch in groupby(entries, lambda entry: entry.at.day // days)]
 
 
 def _plan(calendar: Calendar, this_year: int) -> list[Planned]:
