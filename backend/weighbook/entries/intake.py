@@ -19,6 +19,8 @@ from weighbook.plant.models import REFERENCED
 from weighbook_sync import errors
 from weighbook_sync.changes import Change, parse
 from weighbook_sync.errors import Refusal
+from weighbook_sync.kinds.base import Amount
+from weighbook_sync.kinds.stock import settled_weight
 from weighbook_sync.states import Event, State, after
 
 SUBMITTED = "entry.submitted"
@@ -77,6 +79,7 @@ def projection(change: Change) -> dict[str, Any]:
     """The columns of a revision that follow from its body alone."""
     data = change.data
     quantity, unit = change.kind.amount(data) or (None, None)
+    settled = settled_weight(data) if data.get("deductions") else None
     return {
         "id": change.id,
         "body": change.body,
@@ -91,6 +94,7 @@ def projection(change: Change) -> dict[str, Any]:
         **{name: normalised(data.get(name)) for name in ("ticket", "vehicle", "batch")},
         "quantity": quantity,
         "unit": unit,
+        "settled": None if settled is None else Amount.of(settled, data["unit"]).quantity,
         "estimated": bool(data.get("estimate_method")),
     }
 

@@ -75,6 +75,7 @@ class Revision(Owned):
     batch: Mapped[str | None]
     quantity: Mapped[Decimal | None]
     unit: Mapped[str | None]  # a base unit: t, L, m3, Nm3, MWh, GJ or kVAh
+    settled: Mapped[Decimal | None]  # the quantity less its deductions, where it has any
     estimated: Mapped[bool]
 
     # What has happened to it since. The log holds each step.

@@ -51,3 +51,8 @@ class Calendar:
     def end(self, month: str) -> datetime:
         """The first moment that is no longer in the month."""
         return self.start(shift(month, 1))
+
+
+def months_of_year(year: int, first_month: int = 1) -> list[str]:
+    """A fiscal year is named after the year in which it starts."""
+    return [shift(f"{year:04}-{first_month:02}", n) for n in range(12)]

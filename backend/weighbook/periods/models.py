@@ -4,7 +4,7 @@ from typing import Any
 import sqlalchemy as sa
 from sqlalchemy.orm import Mapped, mapped_column
 
-from weighbook.core.db import Owned, session
+from weighbook.core.db import Owned, select_owned, session
 
 _IN_FORCE = sa.text("reopened_at IS NULL")
 
@@ -40,3 +40,14 @@ class MonthClose(Owned):
 def closed_months(enterprise_id: str) -> set[str]:
     query = sa.select(MonthClose.month).filter_by(enterprise_id=enterprise_id, reopened_at=None)
     return set(session.scalars(query))
+
+
+def closes_in_force(enterprise_id: str) -> dict[str, MonthClose]:
+    query = select_owned(MonthClose, enterprise_id).filter_by(reopened_at=None)
+    return {close.month: close for close in session.scalars(query.order_by(MonthClose.month))}
+
+
+def versions(enterprise_id: str, month: str) -> list[MonthClose]:
+    """Every closing of a month, the latest first."""
+    query = select_owned(MonthClose, enterprise_id).filter_by(month=month)
+    return list(session.scalars(query.order_by(MonthClose.version.desc())))

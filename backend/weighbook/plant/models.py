@@ -59,6 +59,9 @@ class Material(Named):
     fossil_pct: Mapped[Decimal | None]
     factor: Mapped[Decimal | None]  # where the tables have none: organics, N2O, a heat supplier's
     conversion_pct: Mapped[Decimal | None]
+    # The N2O abatement of a product that has a factor.
+    removal_pct: Mapped[Decimal | None]
+    uptime_pct: Mapped[Decimal | None]
 
 
 class Supply(Owned):

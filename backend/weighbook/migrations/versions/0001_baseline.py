@@ -140,6 +140,22 @@ def upgrade() -> None:
         sa.PrimaryKeyConstraint("enterprise_id", "sha256", name=op.f("pk_evidence")),
     )
     op.create_table(
+        "explanation",
+        sa.Column("id", sa.Text(), nullable=False),
+        sa.Column("enterprise_id", sa.Text(), nullable=False),
+        sa.Column("month", sa.Text(), nullable=False),
+        sa.Column("key", sa.Text(), nullable=False),
+        sa.Column("finding", sa.Text(), nullable=False),
+        sa.Column("text", sa.Text(), nullable=False),
+        sa.ForeignKeyConstraint(
+            ["enterprise_id"], ["enterprise.id"], name=op.f("fk_explanation_enterprise_id")
+        ),
+        sa.PrimaryKeyConstraint("id", name=op.f("pk_explanation")),
+        sa.UniqueConstraint(
+            "enterprise_id", "month", "key", name=op.f("uq_explanation_enterprise_id_month_key")
+        ),
+    )
+    op.create_table(
         "factor_confirmation",
         sa.Column("id", sa.Text(), nullable=False),
         sa.Column("enterprise_id", sa.Text(), nullable=False),
@@ -284,6 +300,18 @@ def upgrade() -> None:
         sa.PrimaryKeyConstraint("id", name=op.f("pk_supplier")),
     )
     op.create_table(
+        "tolerance",
+        sa.Column("id", sa.Text(), nullable=False),
+        sa.Column("enterprise_id", sa.Text(), nullable=False),
+        sa.Column("kind", sa.Text(), nullable=False),
+        sa.Column("pct", Exact(), nullable=False),
+        sa.ForeignKeyConstraint(
+            ["enterprise_id"], ["enterprise.id"], name=op.f("fk_tolerance_enterprise_id")
+        ),
+        sa.PrimaryKeyConstraint("id", name=op.f("pk_tolerance")),
+        sa.UniqueConstraint("enterprise_id", "kind", name=op.f("uq_tolerance_enterprise_id_kind")),
+    )
+    op.create_table(
         "year_choice",
         sa.Column("id", sa.Text(), nullable=False),
         sa.Column("enterprise_id", sa.Text(), nullable=False),
@@ -317,6 +345,8 @@ def upgrade() -> None:
         sa.Column("fossil_pct", Exact(), nullable=True),
         sa.Column("factor", Exact(), nullable=True),
         sa.Column("conversion_pct", Exact(), nullable=True),
+        sa.Column("removal_pct", Exact(), nullable=True),
+        sa.Column("uptime_pct", Exact(), nullable=True),
         sa.Column("retired", sa.Boolean(), nullable=False),
         sa.ForeignKeyConstraint(
             ["enterprise_id"], ["enterprise.id"], name=op.f("fk_material_enterprise_id")
@@ -481,6 +511,7 @@ def upgrade() -> None:
         sa.Column("batch", sa.Text(), nullable=True),
         sa.Column("quantity", Exact(), nullable=True),
         sa.Column("unit", sa.Text(), nullable=True),
+        sa.Column("settled", Exact(), nullable=True),
         sa.Column("estimated", sa.Boolean(), nullable=False),
         sa.Column("state", sa.Text(), nullable=False),
         sa.Column("month", sa.Text(), nullable=False),

@@ -1,0 +1,1 @@
+"""The close of a month: its checklist, freezing, reopening, and late entries."""

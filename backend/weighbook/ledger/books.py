@@ -1,0 +1,172 @@
+"""An enterprise's books: frozen for a closed month, and worked out now for an open one."""
+
+from collections.abc import Sequence
+from dataclasses import replace
+from fractions import Fraction
+from functools import cached_property, lru_cache
+from itertools import groupby
+
+from weighbook.accounts.models import Enterprise
+from weighbook.core.db import now, session
+from weighbook.core.failures import invalid
+from weighbook.core.i18n import both
+from weighbook.entries.models import Revision
+from weighbook.ledger import loading, tolerances
+from weighbook.ledger.book import Book
+from weighbook.ledger.engine import crosschecks, shortfalls
+from weighbook.ledger.engine.month import work_month
+from weighbook.ledger.engine.records import MOVEMENTS, Basis, Carry, Plant
+from weighbook.ledger.engine.shortfalls import Shortfall
+from weighbook.ledger.engine.year import sum_year
+from weighbook.ledger.frozen import Month, thaw
+from weighbook.log import chain
+from weighbook.parameters.operations import settings_for
+from weighbook.periods.calendar import is_month, months_between, months_of_year, shift
+from weighbook.periods.models import MonthClose, closes_in_force
+
+
+def month_book(enterprise: Enterprise, month: str) -> Book:
+    return Ledger(enterprise).book(month)
+
+
+def year_book(enterprise: Enterprise, year: int, *, fiscal: bool = False) -> Book:
+    """A fiscal year starts in the enterprise's own first month, and is named after its start."""
+    return Ledger(enterprise).year(year, fiscal=fiscal)
+
+
+def closed_book(close: MonthClose) -> Book:
+    """The book of one closing, which may since have been reopened."""
+    return replace(_thawed(close.id).book, log_seq=close.log_seq, log_hash=close.log_hash)
+
+
+def would_go_negative(
+    enterprise: Enterprise, revisions: Sequence[Revision]
+) -> dict[str, Shortfall]:
+    """By revision id, those whose approval would leave their store short, and by how much."""
+    ledger = Ledger(enterprise)
+    found: dict[str, Shortfall] = {}
+    stock = [r for r in revisions if r.kind in (*MOVEMENTS, "count") and ledger.has(r.month)]
+    for month, members in groupby(sorted(stock, key=lambda r: r.month), lambda r: r.month):
+        group = list(members)
+        entries = loading.entries(enterprise.id, month, {r.material_id or "" for r in group})
+        basis = Basis(
+            month=month,
+            plant=ledger.plant,
+            settings=settings_for(enterprise, month),
+            carry=ledger.carry_into(month),
+        )
+        answers = shortfalls.find(basis, entries, [loading.entry_of(r) for r in group])
+        found |= {r.id: short for r, short in zip(group, answers, strict=True) if short}
+    return found
+
+
+@lru_cache(maxsize=48)
+def _thawed(close_id: str) -> Month:
+    return thaw(session.get_one(MonthClose, close_id).frozen)
+
+
+@lru_cache(maxsize=48)
+def _remembered(enterprise_id: str, month: str, stamp: object) -> list[Month]:
+    """Holds an open month while its entries are unchanged. Losing it only costs time."""
+    return []
+
+
+class Ledger:
+    """Reads several months at the price of one set of queries. Make a new one after a change."""
+
+    def __init__(self, enterprise: Enterprise) -> None:
+        self.enterprise = enterprise
+        self.head = chain.head(enterprise.id)
+        self.closes = closes_in_force(enterprise.id)
+        self.today = enterprise.calendar.month_of(now())
+        self._months: dict[str, Month] = {}
+
+    @cached_property
+    def plant(self) -> Plant:
+        return loading.plant(self.enterprise)
+
+    @cached_property
+    def first_month(self) -> str | None:
+        return loading.first_month(self.enterprise)
+
+    @cached_property
+    def _tolerances(self) -> dict[str, Fraction]:
+        return {k: Fraction(pct) for k, pct in tolerances.in_force(self.enterprise.id).items()}
+
+    def has(self, month: str) -> bool:
+        return is_month(month) and "1900-01" <= month <= shift(self.today, 36)
+
+    def book(self, month: str) -> Book:
+        if close := self.closes.get(month):
+            return closed_book(close)
+        return replace(self.month(month).book, log_seq=self.head.seq, log_hash=self.head.hash)
+
+    def year(self, year: int, *, fiscal: bool = False) -> Book:
+        books = []
+        for month in months_of_year(year, self.enterprise.fiscal_start_month if fiscal else 1):
+            book = self.book(month)
+            begun = month <= self.today and (self.first_month or month) <= month
+            if not (book.closed or book.traces or begun):
+                book = replace(book, findings=(), cross_checks=())  # nothing is missing yet
+            books.append(book)
+        return sum_year(str(year), books)
+
+    def month(self, month: str) -> Month:
+        if not self.has(month):
+            raise invalid(both("There is no ledger for %(month)s.", month=month[:20]), "month")
+        if close := self.closes.get(month):
+            return _thawed(close.id)
+        if month not in self._months:
+            self._work(month, self.carry_into(month))
+        return self._months[month]
+
+    def open_before(self, month: str) -> list[str]:
+        """The open months that lead up to this one, since the last close or the first entry."""
+        closed = max((m for m in self.closes if m < month), default=None)
+        start = shift(closed, 1) if closed else self.first_month
+        months = months_between(start, shift(month, -1)) if start else []
+        if len(months) > 2 * loading.REACH:  # a phone's clock was decades out
+            held = loading.recorded(self.enterprise.id, [*months, month])
+            near = {shift(m, -n) for m in held for n in range(loading.REACH + 1)}
+            months = [m for m in months if m in near]
+        return months
+
+    def carry_into(self, month: str) -> Carry:
+        closed = max((m for m in self.closes if m < month), default=None)
+        carry = self.month(closed).carry if closed else Carry()
+        for earlier in self.open_before(month):
+            carry = (self._months.get(earlier) or self._work(earlier, carry)).carry
+        return carry
+
+    def _summary(self, month: str) -> dict[str, Fraction]:
+        """Of a month that is closed, or open and already worked out on the way here."""
+        known = month in self.closes or month in self._months
+        return crosschecks.summary(self.month(month).book) if known else {}
+
+    def _work(self, month: str, carry: Carry) -> Month:
+        self._months[month] = self.work(month, carry)
+        return self._months[month]
+
+    def work(self, month: str, carry: Carry) -> Month:
+        """The month as an open one, starting from `carry`."""
+        enterprise = self.enterprise
+        basis = Basis(
+            month=month,
+            plant=self.plant,
+            settings=settings_for(enterprise, month),
+            carry=carry,
+            tolerances=self._tolerances,
+            last_month=self._summary(shift(month, -1)),
+            year_before=self._summary(shift(month, -12)),
+        )
+        ahead = loading.ahead(enterprise, month)
+        changes = tuple(revision.change for revision in ahead)
+        slot = _remembered(enterprise.id, month, loading.stamp(enterprise.id, month))
+        for known in slot[:]:
+            if (known.basis, known.ahead) == (basis, changes):
+                return known
+        entries = loading.entries(enterprise.id, month)
+        book, left = work_month(basis, entries, [loading.entry_of(revision) for revision in ahead])
+        worked = Month(book, left, basis, changes)
+        slot[:] = [worked]
+        return worked

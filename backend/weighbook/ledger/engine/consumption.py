@@ -1,0 +1,216 @@
+"""Each supply's consumption by its one basis, shared among the processes."""
+
+from collections import defaultdict
+from dataclasses import dataclass, field, replace
+from fractions import Fraction
+
+from weighbook.ledger.book import ZERO, Consumption
+from weighbook.ledger.engine.records import ENERGY, Supply
+from weighbook.ledger.engine.sheet import Sheet, total
+from weighbook.ledger.engine.sources import Figure, Sources, joined
+from weighbook.ledger.engine.units import Heated, amount
+from weighbook_factors import Text
+
+_BELOW_ZERO = Text(
+    "consumption comes to {amount}. It counts as zero, and the rest comes off the next month's",
+    "消耗量为 {amount}；本月按零计，余额冲减以后月份",
+)
+_CREDITED = Text(
+    "consumption is reduced by {amount} that an earlier month left below zero",
+    "消耗量已冲减以前月份的负数余额 {amount}",
+)
+_NO_OPENING = Text(
+    "there was no opening count, so the stock balance takes the opening stock as the book's",
+    "缺少期初盘点，库存平衡暂按账面期初计算",
+)
+_NO_METER = Text(
+    "it is accounted for by meter, but no meter is set up", "按仪表核算，但未设置计量表"
+)
+_NO_INVOICE = Text("no invoice covers the month", "本月缺少结算记录")
+_PART_INVOICED = Text("no invoice covers the days after {day}", "{day} 之后缺少结算记录")
+
+Shares = dict[tuple[str, str], Fraction]  # by process and use
+
+
+@dataclass
+class Consumed:
+    rows: list[Consumption] = field(default_factory=list)
+    states: dict[Consumption, tuple[Heated, ...]] = field(default_factory=dict)
+    credits: dict[str, Fraction] = field(default_factory=dict)
+
+
+def work(sheet: Sheet, sources: list[Sources]) -> Consumed:
+    consumed = Consumed(credits=dict(sheet.carry.credits))
+    for source in sources:
+        account = _Account(sheet, consumed, source)
+        account.check()
+        account.consume()
+        account.note_energy()
+    return consumed
+
+
+def by_set_shares(supply: Supply, quantity: Fraction) -> Shares:
+    """What the shares leave stays unallocated."""
+    whole = max(total(map(Fraction, supply.shares.values())), Fraction(100))
+    shares = {(p, supply.use): quantity * Fraction(pct) / whole for p, pct in supply.shares.items()}
+    return shares | {("", supply.use): quantity - total(shares.values())}
+
+
+class _Account:
+    def __init__(self, sheet: Sheet, consumed: Consumed, source: Sources) -> None:
+        self.sheet, self.consumed, self.source = sheet, consumed, source
+        self.supply, self.place = source.supply, source.supply.place
+        self.material = sheet.plant.materials[self.place[0]]
+        self.is_energy = self.material.category in ENERGY
+        self.has_main_meter = bool(sheet.meters_of(self.place, "settlement"))
+
+    def check(self) -> None:
+        sheet, source, place = self.sheet, self.source, self.place
+        if place not in sheet.supplies or not sheet.in_use(*place):
+            return
+        roles = "settlement", "sub", "export", "generation", "internal"
+        if self.supply.basis == "meter" and not sheet.meters_of(place, *roles):
+            sheet.find("no_meter", place, _NO_METER)
+        if self.supply.basis == "invoices":
+            tickets = sheet.tickets("invoice", place, state="")
+            last = max((row.last_day for row in source.invoices), default=None)
+            if last is None and not source.billed_out.tickets:
+                sheet.find("no_invoice", place, _NO_INVOICE, tickets)
+            elif last and last < sheet.last_day and not sheet.holds_stock(place):
+                sheet.find("no_invoice", place, _PART_INVOICED.format(day=last), tickets)
+
+    def consume(self) -> None:
+        source, basis = self.source, self.supply.basis
+        if basis == "issues":
+            for (process, use), figure in source.issued.items():
+                quantity = self._not_below_zero(figure.quantity, process, use)
+                self._add(process, use, "in", replace(figure, quantity=quantity))
+            return
+        whole = self._balance() if basis == "balance" else self._supplied()
+        if basis == "balance" and source.unopened:
+            self.sheet.find("no_opening", self.place, _NO_OPENING)
+            whole = replace(whole, quantity=max(whole.quantity, ZERO))
+        whole = replace(whole, quantity=self._not_below_zero(whole.quantity))
+        shares = self._by_meters(whole.quantity) or self._by_issues(whole.quantity)
+        for (process, use), quantity in sorted(shares.items()):
+            own = [f for row, f in source.meters if (row.role, row.process_id) == ("sub", process)]
+            evidence = joined([whole, *own])
+            self._add(process, use, "in", replace(evidence, quantity=quantity, states=whole.states))
+
+    def _balance(self) -> Figure:
+        """Opening + in − out − closing count, which is the issues less the count's difference."""
+        row = self.source.stock
+        issued = joined(self.source.issued.values())
+        if row is None:
+            return issued
+        tickets = (self.sheet.tickets("", self.place),)
+        return Figure(issued.quantity - row.difference, tickets, estimated=row.estimated)
+
+    def _supplied(self) -> Figure:
+        source = self.source
+        if self.supply.basis == "invoices":
+            whole = source.billed_in
+        elif self.has_main_meter:
+            whole = source.metered("settlement")
+        else:
+            # With no main meter the sub-meters are the measure, less what was made on site.
+            whole = source.metered("sub")
+            made = source.metered("generation").quantity - self.exported().quantity
+            bought = max(whole.quantity - max(made, ZERO), ZERO) if made else whole.quantity
+            return replace(whole, quantity=bought)
+        if self.is_energy:
+            return whole
+        resold = self.exported()
+        return replace(joined([whole, resold]), quantity=whole.quantity - resold.quantity)
+
+    def exported(self) -> Figure:
+        billed = self.source.billed_out
+        by_invoice = self.supply.basis == "invoices" and billed.tickets
+        metered = self.sheet.meters_of(self.place, "export") and not by_invoice
+        return self.source.metered("export") if metered else billed
+
+    def _by_meters(self, quantity: Fraction) -> Shares:
+        """Sub-meters measure bought and self-generated alike, so each takes its proportion."""
+        source, use = self.source, self.supply.use
+        subs = [row for row, _ in source.meters if row.role == "sub"]
+        available = quantity
+        if subs and self.is_energy:
+            available += source.metered("generation").quantity - self.exported().quantity
+        rows = subs or [row for row, _ in source.meters if row.role == "settlement"]
+        measured: Shares = defaultdict(Fraction)
+        for row in rows:
+            if row.process_id and row.quantity > 0:
+                measured[row.process_id, use] += row.quantity
+        if not measured or self.supply.basis == "balance":
+            return {}
+        if not subs:
+            available = total(row.quantity for row in rows)
+        scale = quantity / max(available, total(measured.values()))
+        shares: Shares = defaultdict(Fraction, {k: q * scale for k, q in measured.items()})
+        for key, rest in by_set_shares(self.supply, quantity - total(shares.values())).items():
+            shares[key] += rest
+        return shares
+
+    def _by_issues(self, quantity: Fraction) -> Shares:
+        issued = {k: f.quantity for k, f in self.source.issued.items() if f.quantity > 0}
+        if any(process for process, _ in issued) or (issued and not self.supply.shares):
+            return {key: quantity * part / total(issued.values()) for key, part in issued.items()}
+        if self.supply.shares:
+            return by_set_shares(self.supply, quantity)
+        return {(self.supply.process_id, self.supply.use): quantity}
+
+    def note_energy(self) -> None:
+        """Power and heat that is exported, made on site, or passed between processes."""
+        if not self.is_energy:
+            return
+        exported = self.exported()
+        by_meter = any(tickets.instrument_id for tickets in exported.tickets)
+        exports = defaultdict(list, {} if by_meter else {self.supply.process_id: [exported]})
+        for row, figure in self.source.meters:
+            if row.role == "export" and by_meter:
+                exports[row.from_process_id or row.process_id].append(figure)
+            elif row.role == "generation":
+                self._add(row.from_process_id or row.process_id, "", "generated", figure)
+            elif row.role == "internal":
+                quantity = self._not_below_zero(figure.quantity, row.instrument_id)
+                passed = replace(figure, quantity=quantity)
+                self._add(row.from_process_id, "", "passed_out", passed)
+                self._add(row.process_id, "", "passed_in", passed)
+        for process, figures in sorted(exports.items()):
+            sold = joined(figures)
+            quantity = self._not_below_zero(sold.quantity, process, "out")
+            self._add(process, "", "out", replace(sold, quantity=quantity))
+
+    def _not_below_zero(self, quantity: Fraction, *account: str) -> Fraction:
+        """A putback of last month's issue can outweigh this month's; later months absorb it."""
+        ids, unit = (*self.place, *account), self.material.unit
+        key, tickets = "/".join(ids), self.sheet.tickets("", self.place)
+        credit = self.consumed.credits.pop(key, ZERO)
+        if quantity < 0:
+            text = _BELOW_ZERO.format(amount=amount(quantity, unit))
+            self.sheet.find("below_zero", ids, text, tickets)
+        elif credit and quantity:
+            text = _CREDITED.format(amount=amount(min(credit, quantity), unit))
+            self.sheet.find("credited", ids, text, tickets)
+        if quantity < credit:
+            self.consumed.credits[key] = credit - quantity
+        return max(quantity - credit, ZERO)
+
+    def _add(self, process: str, use: str, flow: str, figure: Figure) -> None:
+        if not figure.quantity:
+            return
+        row = Consumption(
+            material_id=self.place[0],
+            store_id=self.place[1],
+            process_id=process,
+            use=use,
+            flow=flow,
+            basis=self.supply.basis,
+            quantity=figure.quantity,
+            unit=self.material.unit,
+            shared=figure.shared,
+            estimated=figure.estimated,
+            tickets=figure.tickets,
+        )
+        self.consumed.rows.append(row)
+        self.consumed.states[row] = figure.states

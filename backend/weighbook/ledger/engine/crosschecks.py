@@ -1,0 +1,153 @@
+"""Each figure against an independent one. None of them changes the ledger."""
+
+from collections import defaultdict
+from collections.abc import Iterable, Iterator
+from fractions import Fraction
+from typing import NamedTuple
+
+from weighbook.ledger.book import ZERO, Book, CrossCheck, StockRow
+from weighbook.ledger.engine.records import ENERGY, Place
+from weighbook.ledger.engine.sheet import Sheet, subject, total
+from weighbook.ledger.engine.sources import Figure, Sources
+from weighbook_factors import Text
+
+
+class Kind(NamedTuple):
+    label: Text
+    tolerance_pct: int  # until the accountant sets another
+
+
+KINDS = {
+    "invoices": Kind(Text("Ledger against invoices", "台账与结算核对"), 2),
+    "sales": Kind(Text("Ledger against sales invoices", "台账与外售结算核对"), 2),
+    "balance": Kind(Text("Consumption against stock balance", "消耗量与库存平衡核对"), 3),
+    "meter": Kind(Text("Issues against meter", "领用量与仪表核对"), 3),
+    "sub_meters": Kind(Text("Sub-meters against main meter", "分表与总表核对"), 5),
+    "off_gas": Kind(Text("Off-gas against computed organics", "尾气监测与有机物核算值核对"), 20),
+    "last_month": Kind(Text("Against the month before", "环比"), 30),
+    "year_before": Kind(Text("Against a year before", "同比"), 30),
+}
+_SETTLED = Text("Settled weight", "实重")
+_METERED = Text("Metered", "表计量")
+_INVOICED = Text("Invoiced", "结算量")
+_ISSUED = Text("Issued", "领用量")
+_CONSUMED = Text("Consumed", "消耗量")
+_BALANCE = Text("Stock balance", "库存平衡量")
+_SUBS = Text("Sub-meters", "分表合计")
+_AVAILABLE = Text("Bought + generated − exported", "购入 + 自产 − 输出")
+_OFF_GAS = Text("In off-gas", "尾气监测值")
+_COMPUTED = Text("Computed", "核算值")
+_ORGANICS = Text("Residual organics", "残存有机物")
+_TOTAL = Text("Total CO₂", "排放总量")
+_NOW = Text("This period", "本期")
+_EARLIER = {
+    "last_month": Text("Month before", "上月"),
+    "year_before": Text("A year before", "上年同期"),
+}
+
+
+class Checker(NamedTuple):
+    names: dict[str, str]
+    tolerances: dict[str, Fraction]
+
+    def check(
+        self,
+        kind: str,
+        place: Place,
+        figure: tuple[Text, Fraction],
+        other: tuple[Text, Fraction | None],
+        unit: str,
+        about: Text | None = None,
+    ) -> CrossCheck:
+        return CrossCheck(
+            kind=kind,
+            label=KINDS[kind].label,
+            subject=about or subject(self.names, *place),
+            material_id=place[0],
+            store_id=place[1],
+            figure_label=figure[0],
+            figure=figure[1],
+            other_label=other[0],
+            other=other[1],
+            unit=unit,
+            tolerance_pct=self.tolerances.get(kind, Fraction(KINDS[kind].tolerance_pct)),
+        )
+
+    def balances(self, rows: Iterable[StockRow]) -> Iterator[CrossCheck]:
+        for row in rows:
+            issued = row.issues - row.putbacks
+            weighed = row.basis in ("issues", "balance")
+            # A stock balance with no issues beside it has nothing independent to meet.
+            if issued or (row.basis != "balance" and (row.consumed or row.difference)):
+                figure = (_ISSUED, issued) if weighed else (_CONSUMED, row.consumed)
+                balance = issued - row.difference if row.counted or row.difference else None
+                place = row.material_id, row.store_id
+                yield self.check("balance", place, figure, (_BALANCE, balance), row.unit)
+
+
+def in_order(checks: Iterable[CrossCheck]) -> tuple[CrossCheck, ...]:
+    return tuple(sorted(checks, key=lambda c: (list(KINDS).index(c.kind), c.subject.zh)))
+
+
+def summary(book: Book) -> dict[str, Fraction]:
+    """What later months are compared with: each emitting material, and under "" the total."""
+    figures: dict[str, Fraction] = defaultdict(Fraction)
+    for row in dict.fromkeys(row for trace in book.traces for row in trace.consumption):
+        if row.flow == "in":
+            figures[row.material_id] += row.quantity
+    return {**figures, "": book.result.totals.total} if book.traces else {}
+
+
+def work(sheet: Sheet, book: Book, sources: list[Sources]) -> tuple[CrossCheck, ...]:
+    checker = Checker(sheet.plant.names, sheet.basis.tolerances)
+    checks = list(checker.balances(book.stock))
+    for source in sources:
+        checks += _of_supply(sheet, checker, source)
+
+    if off_gas := [row.tco2 for row in book.meters if row.tco2 is not None]:
+        figures = (_OFF_GAS, total(off_gas)), (_COMPUTED, book.result.totals.organics)
+        checks.append(checker.check("off_gas", ("", ""), *figures, "tCO2", _ORGANICS))
+
+    now = summary(book)
+    for kind, label in _EARLIER.items():
+        earlier = getattr(sheet.basis, kind)
+        for key in sorted({*now, *earlier}) if earlier else ():
+            figures = (_NOW, now.get(key, ZERO)), (label, earlier.get(key, ZERO))
+            unit, about = (sheet.plant.materials[key].unit, None) if key else ("tCO2", _TOTAL)
+            checks.append(checker.check(kind, (key, ""), *figures, unit, about))
+    return in_order(checks)
+
+
+def _known(figure: Figure) -> Fraction | None:
+    return figure.quantity if figure.tickets else None
+
+
+def _of_supply(sheet: Sheet, checker: Checker, source: Sources) -> Iterator[CrossCheck]:
+    place = source.supply.place
+    material = sheet.plant.materials[place[0]]
+    main, subs, exported = map(source.metered, ("settlement", "sub", "export"))
+
+    for kind, column, meter, billed in (
+        ("invoices", "receipts", main, source.billed_in),
+        ("sales", "outbound", exported, source.billed_out),
+    ):
+        weighed = [flow.settled for flow in source.flows if flow.column == column]
+        if meter.tickets and not sheet.holds_stock(place):
+            figure = _METERED, meter.quantity
+        elif weighed or (billed.tickets and source.supply.basis != "invoices" and source.stock):
+            figure = _SETTLED, total(weighed)
+        else:
+            continue
+        yield checker.check(kind, place, figure, (_INVOICED, _known(billed)), material.unit)
+
+    belt = main if main.tickets else subs
+    if source.issued and belt.tickets:
+        issued = _ISSUED, total(figure.quantity for figure in source.issued.values())
+        yield checker.check("meter", place, issued, (_METERED, belt.quantity), material.unit)
+
+    bought = source.billed_in if source.supply.basis == "invoices" else main
+    if subs.tickets and bought.tickets:
+        sold = exported if exported.tickets else source.billed_out
+        made = source.metered("generation").quantity if material.category in ENERGY else ZERO
+        available = _AVAILABLE, bought.quantity + made - sold.quantity
+        yield checker.check("sub_meters", place, (_SUBS, subs.quantity), available, material.unit)

@@ -1,0 +1,268 @@
+"""Turns consumption and output into CO2 lines, and says what stands behind each."""
+
+import hashlib
+from collections import defaultdict
+from collections.abc import Sequence
+from dataclasses import replace
+from fractions import Fraction
+from typing import Any
+
+from weighbook.ledger.book import ZERO, Consumption, OutputRow, Tickets, Trace
+from weighbook.ledger.engine.assays import Assays
+from weighbook.ledger.engine.consumption import Consumed
+from weighbook.ledger.engine.parameters import Parameters
+from weighbook.ledger.engine.records import CARBON_BEARING, ENERGY
+from weighbook.ledger.engine.sheet import Sheet, total, weighted_mean
+from weighbook.ledger.engine.sources import Sources
+from weighbook.ledger.engine.units import amount, heat_keys
+from weighbook_factors import (
+    TERMS,
+    InputError,
+    Line,
+    Origin,
+    Problem,
+    Result,
+    Source,
+    Text,
+    Value,
+    calculate_valid,
+)
+from weighbook_factors.problems import refuse
+
+_SOURCES = {"carbonate": Source.PROCESS, "organics": Source.ORGANICS}
+_UNCOMPUTED = Text("{amount} is not in the total: {why}", "{amount} 尚未计入排放量：{why}")
+_TERM = Text("{term}: {text}", "{term}：{text}")
+_NO_METAL = Text(
+    "to split fuel from reductant, its process must name its metal (Pb or Zn)",
+    "划分燃料与还原剂需要指定工序，并为该工序设置所还原的金属（Pb 或 Zn）",
+)
+_NO_SPLIT_OUTPUT = Text(
+    "no output with a metal grade is recorded, so the reductant split takes it as zero",
+    "缺少带金属品位的产量记录，还原剂划分暂按产量为零计算",
+)
+_NO_OUTPUT = Text("No output is recorded for the month", "本月缺少产量记录")
+_PART_OF_OUTPUT = Text(
+    "this reductant's share of the output, by its carbon", "按含碳量分摊给该还原剂的产量"
+)
+_TOO_GREEN = Text(
+    "certificates cover {amount} more than was bought; the excess is not used",
+    "绿电凭证超出购入电量 {amount}，超出部分不予采用",
+)
+
+
+class Emissions:
+    def __init__(self, sheet: Sheet, assays: Assays, outputs: list[OutputRow]) -> None:
+        self.sheet, self.assays, self.outputs = sheet, assays, outputs
+        self.lines: dict[str, Line] = {}
+        self.traces: dict[str, Trace] = {}
+        self.groups: dict[tuple[str, str, str], list[Consumption]] = defaultdict(list)
+
+    def work(self, consumed: Consumed, sources: list[Sources]) -> Result:
+        sheet = self.sheet
+        for row in consumed.rows:
+            category = sheet.plant.materials[row.material_id].category
+            if category in CARBON_BEARING and row.use != "none":
+                self.groups[row.material_id, row.process_id, row.use].append(row)
+        for key, rows in self.groups.items():
+            self._material(*key, rows)
+        for source in sources:
+            if sheet.plant.materials[source.supply.material_id].category in ENERGY:
+                self._energy(source, consumed)
+        for output in self.outputs:
+            self._output(output)
+        self._recovered(consumed)
+        if self.lines and not self.outputs:
+            sheet.find("no_output", (), _NO_OUTPUT, sheet.tickets("output", state=""))
+
+        names = sheet.plant.names
+        lines = sorted(
+            self.lines.values(),
+            key=lambda line: (list(Source).index(line.source), line.label, line.process, line.ref),
+        )
+        result, problems = calculate_valid(lines, sheet.basis.settings)
+        for problem in problems:
+            if line := self.lines.get(problem.ref):
+                self._refuse(self.traces.pop(line.ref, None), line.quantity, line.unit, problem)
+            else:
+                sheet.find("settings", (problem.key,), problem.message, blocks=True)
+        for worked in result.lines:
+            trace = self.traces[worked.line.ref]
+            for text in worked.warnings:
+                about = trace.process_id if worked.line.metal and trace.process_id in names else ""
+                sheet.find("warning", (trace.material_id, about, _tag(text.en)), text)
+        return result
+
+    def _refuse(self, trace: Trace | None, quantity: Fraction, unit: str, why: Problem) -> None:
+        if trace is None:
+            return
+        term = TERMS.get(why.key)
+        reason = _TERM.format(term=term, text=why.text) if term else why.text
+        text = _UNCOMPUTED.format(amount=amount(quantity, unit), why=reason)
+        ids = trace.material_id, trace.process_id, trace.ref[8:]
+        self.sheet.find("uncomputed", ids, text, trace.tickets[0], blocks=True)
+
+    def _trace(
+        self, own: Parameters, tag: str, rows: Sequence[Consumption], *more: Tickets
+    ) -> Trace:
+        tickets = [*(t for row in rows for t in row.tickets), *more, *own.tickets]
+        return Trace(
+            ref=f"{self.sheet.month}-{_tag(f'{own.material_id}/{own.process_id}/{tag}')}",
+            month=self.sheet.month,
+            material_id=own.material_id,
+            process_id=own.process_id,
+            consumption=tuple(rows),
+            tickets=tuple(dict.fromkeys(tickets)),
+            estimated=any(row.estimated for row in rows),
+        )
+
+    def _add(self, trace: Trace, source: Source, quantity: Fraction, **keys: Any) -> None:
+        plant = self.sheet.plant
+        process = plant.processes.get(trace.process_id)
+        # What no process took still belongs to the main accounting unit, where there is just one.
+        main = [u for u, own in plant.unit_methods.items() if not own and self.sheet.in_use(u)]
+        unit_id = process.accounting_unit_id if process else main[0] if len(main) == 1 else ""
+        self.traces[trace.ref] = trace
+        self.lines[trace.ref] = Line(
+            source=source,
+            quantity=quantity,
+            unit=plant.materials[trace.material_id].unit,
+            label=plant.names[trace.material_id],
+            ref=trace.ref,
+            month=self.sheet.month,
+            accounting_unit=plant.names.get(unit_id, ""),
+            process=plant.names.get(trace.process_id, ""),
+            ancillary=process is not None and process.kind == "ancillary",
+            method=plant.unit_methods.get(unit_id, ""),
+            **keys,
+        )
+
+    def _parameters(self, material_id: str, process_id: str) -> Parameters:
+        return Parameters(self.sheet, self.assays, material_id, process_id)
+
+    def _material(
+        self, material_id: str, process_id: str, use: str, rows: list[Consumption]
+    ) -> None:
+        own, quantity = self._parameters(material_id, process_id), total(r.quantity for r in rows)
+        try:
+            source, keys = self._keys(own, use)
+        except InputError as error:
+            self._refuse(self._trace(own, use, rows), quantity, rows[0].unit, error.problems[0])
+        else:
+            self._add(self._trace(own, use, rows), source, quantity, material=own.substance, **keys)
+
+    def _keys(self, own: Parameters, use: str) -> tuple[Source, dict[str, Any]]:
+        if use == "fuel":
+            return Source.FUEL, own.burning()
+        if use == "reductant":
+            return Source.REDUCTANT, {"factor": own.set_up("factor")}
+        if use == "both":
+            keys = own.burning() | self._split(own) | {"factor": own.set_up("factor")}
+            return Source.FUEL_AND_REDUCTANT, keys
+        source = _SOURCES.get(own.material.category, Source.FEEDSTOCK)
+        if source is Source.FEEDSTOCK:
+            return source, {"direction": "in", "carbon_content": own.carbon()}
+        return source, own.carbonate() if source is Source.PROCESS else own.organics()
+
+    def _split(self, own: Parameters) -> dict[str, Any]:
+        sheet, process_id = self.sheet, own.process_id
+        process = sheet.plant.processes.get(process_id)
+        if process is None or not process.metal:
+            raise refuse(_NO_METAL)
+        made = [
+            (row.metal_pct, row.quantity)
+            for row in self.outputs
+            if row.process_id == process_id and row.unit == "t" and row.metal_pct is not None
+        ]
+        tickets = sheet.tickets("output", process_id=process_id)
+        own.tickets.append(tickets)
+        if not made:
+            sheet.find("no_output", (process_id,), _NO_SPLIT_OUTPUT, replace(tickets, state=""))
+
+        # Two reductants in one furnace share its output, or the reaction would count twice.
+        carbon, held = own.carbon(), {}
+        for (material_id, other, use), rows in self.groups.items():
+            if (other, use) == (process_id, "both"):
+                per_unit = self._parameters(material_id, process_id).carbon()
+                quantity = total(row.quantity for row in rows)
+                held[material_id] = quantity * per_unit.amount if per_unit else ZERO
+        share = held[own.material_id] / total(held.values()) if any(held.values()) else Fraction(1)
+        origin = Origin.MEASURED if made else Origin.ASSUMED
+        product = total(quantity for _, quantity in made) * share
+        keys = {
+            "metal": process.metal,
+            "product_t": Value(product, origin, _PART_OF_OUTPUT if share != 1 else None),
+            "metal_pct": Value(weighted_mean(made) if made else 0, origin),
+        }
+        if carbon and own.material.unit == "t":
+            keys["carbon_pct"] = Value(carbon.amount * 100, carbon.origin, carbon.note)
+        return keys
+
+    def _energy(self, source: Sources, consumed: Consumed) -> None:
+        place = source.supply.place
+        material = self.sheet.plant.materials[place[0]]
+        rows = [row for row in consumed.rows if (row.material_id, row.store_id) == place]
+        bought = total(row.quantity for row in rows if row.flow == "in")
+        certified = max(source.certified.quantity, ZERO) if material.category == "power" else ZERO
+        if certified > bought:
+            text = _TOO_GREEN.format(amount=amount(certified - bought, material.unit))
+            self.sheet.find("too_green", place, text, source.certified.tickets[0])
+        for row in (row for row in rows if row.flow != "generated"):
+            own = self._parameters(place[0], row.process_id)
+            passed = row.flow.startswith("passed")
+            tag = f"{place[1]}/{row.flow}/{row.tickets[0].instrument_id if passed else ''}"
+            keys: dict[str, Any] = {"direction": row.flow.split("_")[-1], "internal": passed}
+            trace = self._trace(own, tag, [row])
+            if material.category != "power":
+                try:
+                    if material.unit == "t":
+                        keys |= heat_keys(material.category, consumed.states[row])
+                except InputError as error:
+                    self._refuse(trace, row.quantity, row.unit, error.problems[0])
+                    continue
+                factor = own.set_up("factor", Origin.SUPPLIER)
+                self._add(trace, Source.HEAT, row.quantity, factor=factor, **keys)
+                continue
+            green = row.quantity * min(certified, bought) / bought if row.flow == "in" else ZERO
+            if green:
+                proof = self._trace(own, f"{tag}/green", [row], *source.certified.tickets)
+                self._add(proof, Source.ELECTRICITY, green, green=True, **keys)
+            if row.quantity > green:
+                self._add(trace, Source.ELECTRICITY, row.quantity - green, **keys)
+
+    def _output(self, row: OutputRow) -> None:
+        """Recovered CO2, N2O, and the carbon that leaves in products and waste."""
+        own = self._parameters(row.material_id, row.process_id)
+        material, counted = own.material, self.sheet.method(row.process_id).sources
+        tickets = self.sheet.tickets("output", (row.material_id, ""), process_id=row.process_id)
+
+        def add(source: Source, **keys: Any) -> None:
+            trace = replace(self._trace(own, f"{source}/out", [], tickets), estimated=row.estimated)
+            self._add(trace, source, row.quantity, **keys)
+
+        if material.category == "co2":
+            add(Source.CO2_RECOVERED, purity_pct=own.measured("purity_pct"))
+            return
+        if material.category == "product" and material.factor and Source.N2O in counted:
+            names = "factor", "removal_pct", "uptime_pct"
+            add(Source.N2O, **{name: own.set_up(name) for name in names})
+        fed = any(line.source is Source.FEEDSTOCK for line in self.lines.values())
+        if fed and Source.FEEDSTOCK in counted:
+            carbon = own.carbon()
+            if carbon or material.category == "feedstock":
+                keys = {"direction": "out", "carbon_content": carbon}
+                add(Source.FEEDSTOCK, material=own.substance, **keys)
+
+    def _recovered(self, consumed: Consumed) -> None:
+        """Metered CO2 counts where no output entry states the same material."""
+        stated = {row.material_id for row in self.outputs}
+        for row in consumed.rows:
+            category = self.sheet.plant.materials[row.material_id].category
+            if category == "co2" and row.basis == "meter" and row.material_id not in stated:
+                own = self._parameters(row.material_id, row.process_id)
+                purity = own.measured("purity_pct")
+                trace = self._trace(own, row.store_id, [row])
+                self._add(trace, Source.CO2_RECOVERED, row.quantity, purity_pct=purity)
+
+
+def _tag(text: str) -> str:
+    return hashlib.sha256(text.encode()).hexdigest()[:12]

@@ -1,0 +1,210 @@
+"""Each meter's advance in the month, through rollovers, replacements and month ends."""
+
+from collections import defaultdict
+from dataclasses import dataclass, field, replace
+from datetime import date, timedelta
+from fractions import Fraction
+
+from weighbook.ledger.book import ZERO, MeterRow, Tickets
+from weighbook.ledger.engine.records import Dial, Entry, Meter
+from weighbook.ledger.engine.sheet import Sheet, total
+from weighbook.ledger.engine.units import Heated, optional, to_material_unit
+from weighbook_factors import InputError, Text, gas_to_normal, gauge_to_absolute, off_gas_co2, shown
+from weighbook_sync.kinds.base import UNITS
+
+_BACKWARDS = Text(
+    "the reading of {day} falls from {old} to {new}. Correct it, or mark a rollover or replacement",
+    "{day} 的读数由 {old} 倒退为 {new}；请更正，或注明走满回零、换表",
+)
+_UNREAD = Text("no reading covers the days after {day}", "{day} 之后缺少抄表，用量不完整")
+_NEVER_READ = Text("it has no reading yet", "尚无抄表记录")
+_LATE_START = Text(
+    "its first reading is of {day}, so the use before that is unknown",
+    "首次抄表为 {day}，此前的用量未计入",
+)
+_NOT_SET_UP = Text(
+    "its readings cannot be used until its material, role and unit are set",
+    "未设置计量的物料、用途和单位，抄表记录无法计入",
+)
+_OFF_GAS = Text("a reading lacks its CO₂ share or a gas unit", "有抄表记录缺少 CO₂ 浓度或气体单位")
+
+
+@dataclass
+class Meters:
+    rows: list[MeterRow] = field(default_factory=list)
+    states: dict[str, list[Heated]] = field(default_factory=dict)
+    tickets: dict[str, tuple[Tickets, ...]] = field(default_factory=dict)
+    dials: dict[str, Dial] = field(default_factory=dict)
+
+
+@dataclass(frozen=True)
+class _Stretch:
+    """The part of the advance up to one reading that falls in this month."""
+
+    advance: Fraction
+    reading: Entry
+    dial: Dial
+    shared: bool
+
+
+def advance(meter: Meter, previous: Fraction, reading: Entry) -> Fraction | None:
+    """How far the dial moved, or None if it ran backwards."""
+    data = reading.data
+    legs = [(previous, Fraction(data["value"]))]
+    if "old_meter_final" in data:
+        legs = [
+            (previous, Fraction(data["old_meter_final"])),
+            (Fraction(data["new_meter_start"]), Fraction(data["value"])),
+        ]
+    moved = ZERO
+    for start, end in legs:
+        if end < start and data.get("rollover"):
+            end += meter.rollover_at or 10 ** len(str(int(start)))
+        if end < start:
+            return None
+        moved += end - start
+    return moved
+
+
+def _day(sheet: Sheet, reading: Entry) -> date:
+    """The last day that a reading covers. One at midnight ends the day before."""
+    if month := reading.data.get("closes_month"):
+        return sheet.calendar.last_day(month)
+    return sheet.calendar.day_of(reading.at - timedelta(microseconds=1))
+
+
+def _dial(sheet: Sheet, reading: Entry, before: Dial | None) -> Dial:
+    data = reading.data
+    pressure, temperature = optional(data.get("pressure_mpa")), optional(data.get("temperature_c"))
+    if pressure is not None and data.get("pressure_is_gauge"):
+        try:
+            pressure = gauge_to_absolute(pressure).value
+        except InputError:
+            pressure = ZERO  # which the steam tables refuse, with the reason
+    if before and pressure is None:
+        pressure = before.pressure_mpa
+        temperature = before.temperature_c if temperature is None else temperature
+    day = _day(sheet, reading)
+    return Dial(
+        value=Fraction(data["value"]),
+        at=reading.at,
+        through=max(day, before.through) if before else day,
+        pressure_mpa=pressure,
+        temperature_c=temperature,
+    )
+
+
+def work(sheet: Sheet) -> Meters:
+    readings, ahead = defaultdict(list), defaultdict(list)
+    for entry in sheet.in_order("reading"):
+        readings[entry.data["instrument_id"]].append(entry)
+    for entry in sorted(sheet.ahead["reading"], key=lambda e: (e.at, e.entry_id)):
+        ahead[entry.data["instrument_id"]].append(entry)
+    meters = Meters(dials=dict(sheet.carry.dials))
+    for key, meter in sorted(sheet.meters.items()):
+        measures = meter.kind == "offgas_meter" or (meter.role and meter.material_id)
+        if measures and meter.unit in UNITS:
+            _work_meter(sheet, meters, key, readings[key], ahead[key])
+        elif readings[key]:
+            sheet.find("meter_not_set_up", (key,), _NOT_SET_UP, _tickets(sheet.month, key))
+    return meters
+
+
+def _tickets(month: str, key: str) -> Tickets:
+    return Tickets(month, "reading", instrument_id=key)
+
+
+def _work_meter(
+    sheet: Sheet, meters: Meters, key: str, readings: list[Entry], ahead: list[Entry]
+) -> None:
+    meter, tickets = sheet.meters[key], _tickets(sheet.month, key)
+    first = last = sheet.carry.dials.get(key)
+    stretches = []
+    for reading in readings:
+        if first and key in sheet.carry.dials and reading.at <= first.at:
+            continue  # an earlier month's closing reading covers it
+        dial = _dial(sheet, reading, last)
+        if last is None:
+            first = dial
+            if dial.through > sheet.first_day:
+                sheet.find("late_start", (key,), _LATE_START.format(day=dial.through), tickets)
+        elif (moved := advance(meter, last.value, reading)) is not None:
+            stretches.append(_Stretch(moved - last.booked, reading, dial, bool(last.booked)))
+        else:
+            day = sheet.calendar.day_of(reading.at)
+            text = _BACKWARDS.format(day=day, old=shown(last.value), new=shown(dial.value))
+            sheet.find("backwards", (key,), text, tickets, blocks=True)
+        last = dial
+
+    meters.tickets[key] = (tickets,)
+    following = next((r for r in ahead if last and r.at > last.at), None)
+    if last and following and last.through < sheet.last_day:
+        moved, dial = advance(meter, last.value, following), _dial(sheet, following, last)
+        if moved is not None:
+            days, span = (sheet.last_day - last.through).days, (dial.through - last.through).days
+            share = (moved - last.booked) * Fraction(days, max(days, span))
+            stretches.append(_Stretch(share, following, dial, span > days))
+            last = replace(last, through=sheet.last_day, booked=last.booked + share)
+            month = following.data.get("closes_month") or sheet.calendar.month_of(following.at)
+            meters.tickets[key] += (_tickets(month, key),)
+
+    if sheet.in_use(key) and (last is None or last.through < sheet.last_day):
+        text = _UNREAD.format(day=last.through) if last else _NEVER_READ
+        sheet.find("no_reading", (key,), text, replace(tickets, state=""))
+    if first and last:
+        meters.dials[key] = last
+        if stretches or readings or sheet.in_use(key):
+            meters.rows.append(_row(sheet, meters, key, first, stretches))
+
+
+def _row(sheet: Sheet, meters: Meters, key: str, first: Dial, used: list[_Stretch]) -> MeterRow:
+    meter = sheet.meters[key]
+    unit, dial = UNITS[meter.unit], total(stretch.advance for stretch in used)
+    scale = meter.multiplier * Fraction(unit.scale)
+    quantity, unit_name, tco2 = dial * scale, unit.base, None
+    if meter.kind == "offgas_meter":
+        tco2 = total(_off_gas(sheet, key, s.advance * scale, s.reading) for s in used)
+    else:
+        states = meters.states[key] = [
+            Heated(s.advance * scale, s.dial.pressure_mpa, s.dial.temperature_c) for s in used
+        ]
+        place, tickets = (meter.material_id, meter.store_id), _tickets(sheet.month, key)
+        quantity = to_material_unit(
+            sheet, place, quantity, unit.base, tickets, meter.reference_c, states
+        )
+        unit_name = sheet.plant.materials[meter.material_id].unit
+    return MeterRow(
+        month=sheet.month,
+        instrument_id=key,
+        role=meter.role if tco2 is None else "offgas",
+        material_id=meter.material_id,
+        store_id=meter.store_id,
+        process_id=meter.process_id,
+        from_process_id=meter.from_process_id,
+        previous=first.value,
+        previous_at=first.at,
+        last=used[-1].dial.value if used else None,
+        last_at=used[-1].dial.at if used else None,
+        dial=dial,
+        multiplier=meter.multiplier,
+        meter_unit=meter.unit,
+        quantity=quantity,
+        unit=unit_name,
+        rolled_over=any(s.reading.data.get("rollover") for s in used),
+        replaced=any("old_meter_final" in s.reading.data for s in used),
+        shared=any(s.shared for s in used),
+        estimated=any(s.reading.estimated for s in used),
+        tco2=tco2,
+    )
+
+
+def _off_gas(sheet: Sheet, key: str, volume: Fraction, reading: Entry) -> Fraction:
+    meter = sheet.meters[key]
+    unit = UNITS[meter.unit].base
+    if "co2_pct" not in reading.data or unit not in ("m3", "Nm3"):
+        sheet.find("off_gas", (key,), _OFF_GAS, _tickets(sheet.month, key))
+        return ZERO
+    # Worked out for one cubic metre, because a corrected reading can leave a negative volume.
+    reference_c = meter.reference_c if unit == "m3" else None
+    normal = Fraction(1) if reference_c is None else gas_to_normal(1, reference_c).value
+    return off_gas_co2(normal, reading.data["co2_pct"]).value * volume

@@ -1,0 +1,111 @@
+"""Runs the rules in order: from one month's entries to its book and the next month's start."""
+
+from collections.abc import Sequence
+from dataclasses import replace
+from typing import NamedTuple
+
+from weighbook.ledger.book import Book
+from weighbook.ledger.engine import (
+    assays,
+    consumption,
+    crosschecks,
+    flows,
+    invoices,
+    meters,
+    outputs,
+    pending,
+    sources,
+    stock,
+)
+from weighbook.ledger.engine.emissions import Emissions
+from weighbook.ledger.engine.records import Basis, Carry, Entry
+from weighbook.ledger.engine.sheet import Sheet, total
+from weighbook_factors import Text, Totals
+
+_UNCLASSIFIED = Text(
+    "it is not classified, so nothing of it is in the total. Set its category",
+    "物料尚未分类，其排放未计入；请设置物料类别",
+)
+
+
+class Worked(NamedTuple):
+    book: Book
+    carry: Carry
+
+
+def work_month(basis: Basis, entries: Sequence[Entry], ahead: Sequence[Entry] = ()) -> Worked:
+    """`entries` are the month's approved and pending revisions, in any order.
+
+    `ahead` are approved readings and invoices of later months that may reach back into this one.
+    """
+    approved = [entry for entry in entries if entry.state == "approved"]
+    book, carry = _work(Sheet(basis, approved, ahead))
+    if len(approved) == len(entries):
+        return Worked(book, carry)
+    waiting = [entry for entry in entries if entry.state != "approved"]
+    book = replace(book, pending=pending.work(basis.plant, waiting))
+    # Of two rival corrections only one can be approved; which is shown must not depend on order.
+    submitted = {e.entry_id: e for e in sorted(waiting, key=repr) if e.state == "submitted"}
+    if submitted:
+        kept = [entry for entry in approved if entry.entry_id not in submitted]
+        hoped = _work(Sheet(basis, [*kept, *submitted.values()], ahead)).book.result.totals
+        now = vars(book.result.totals)
+        change = Totals.of((name, amount - now[name]) for name, amount in vars(hoped).items())
+        book = replace(book, pending_tco2=change)
+    return Worked(book, carry)
+
+
+def _work(sheet: Sheet) -> Worked:
+    moved = flows.gather(sheet)
+    held, read, billed = stock.work(sheet, moved), meters.work(sheet), invoices.work(sheet)
+    assayed, made = assays.work(sheet, moved), outputs.work(sheet)
+    supplied = sources.gather(sheet, moved, held, read, billed)
+    consumed = consumption.work(sheet, supplied)
+    emissions = Emissions(sheet, assayed, made)
+    result = emissions.work(consumed, supplied)
+
+    used = {place[0] for place in (*moved, *held.rows)}
+    used |= {row.material_id for rows in (read.rows, billed.rows, made) for row in rows}
+    for material_id in sorted(used - {""}):
+        if not sheet.plant.materials[material_id].category:
+            tickets = sheet.tickets("", (material_id, ""))
+            sheet.find("unclassified", (material_id,), _UNCLASSIFIED, tickets, blocks=True)
+
+    names = sheet.plant.names
+    stock_rows = [
+        replace(
+            row,
+            consumed=total(
+                c.quantity for c in consumed.rows if (c.material_id, c.store_id) == place
+            ),
+        )
+        for place, row in held.rows.items()
+    ]
+    book = Book(
+        enterprise=sheet.plant.name,
+        period=sheet.month,
+        first_day=sheet.first_day,
+        last_day=sheet.last_day,
+        result=result,
+        names=names,
+        stock=tuple(sorted(stock_rows, key=lambda r: (names[r.material_id], names[r.store_id]))),
+        counts=tuple(held.counts),
+        meters=tuple(sorted(read.rows, key=lambda row: names[row.instrument_id])),
+        assays=tuple(assayed.rows),
+        parameters=tuple(assayed.current.values()),
+        invoices=tuple(billed.rows),
+        outputs=tuple(made),
+        consumption=tuple(consumed.rows),
+        conversions=tuple(sheet.conversions),
+        traces=tuple(emissions.traces[worked.line.ref] for worked in result.lines),
+        findings=tuple(sorted(sheet.findings.values(), key=lambda f: (not f.blocks, f.key))),
+    )
+    carry = Carry(
+        stock=held.levels,
+        dials=read.dials,
+        invoices=tuple(billed.running),
+        parameters=tuple(assayed.latest.values()),
+        batches=assayed.batches,
+        credits=consumed.credits,
+    )
+    return Worked(replace(book, cross_checks=crosschecks.work(sheet, book, supplied)), carry)

@@ -1,0 +1,120 @@
+"""The month being worked out: its entries, and what the rules have found so far."""
+
+from collections import defaultdict
+from collections.abc import Iterable
+from dataclasses import replace
+from fractions import Fraction
+
+from weighbook.ledger.book import ZERO, Conversion, Finding, Tickets
+from weighbook.ledger.engine.records import ENERGY, Basis, Entry, Meter, Place, Supply
+from weighbook_factors import METHODS, Method, Text
+
+_ABOUT = Text("{subject}: {text}", "{subject}：{text}")
+_IN = Text("{material} ({store})", "{material}（{store}）")
+_DEFAULT_USES = {
+    "fuel": "fuel",
+    "carbonate": "process",
+    "organics": "process",
+    "feedstock": "process",
+}
+
+
+def total(amounts: Iterable[Fraction]) -> Fraction:
+    return sum(amounts, ZERO)
+
+
+def weighted_mean(pairs: Iterable[tuple[Fraction, Fraction]]) -> Fraction:
+    """Of (value, weight) pairs; arithmetic where nothing has any weight."""
+    rows = list(pairs)
+    if weight := total(weight for _, weight in rows):
+        return total(value * share for value, share in rows) / weight
+    return total(value for value, _ in rows) / len(rows)
+
+
+def subject(names: dict[str, str], *ids: str) -> Text:
+    """A name, or a material's with its store's or process's."""
+    first, *rest = [names[row_id] for row_id in ids if row_id in names] or [""]
+    return _IN.format(material=first, store=rest[0]) if rest else Text(first, first)
+
+
+class Sheet:
+    def __init__(self, basis: Basis, entries: Iterable[Entry], ahead: Iterable[Entry]) -> None:
+        self.basis, self.month = basis, basis.month
+        self.plant, self.carry = basis.plant, basis.carry
+        self.calendar = self.plant.calendar
+        self.first_day = self.calendar.first_day(self.month)
+        self.last_day = self.calendar.last_day(self.month)
+        self.entries, self.ahead = _by_kind(entries), _by_kind(ahead)
+        self.findings: dict[str, Finding] = {}
+        self.conversions: list[Conversion] = []
+        self.supplies = {supply.place: supply for supply in self.plant.supplies}
+        self.meters = {key: self._placed(meter) for key, meter in self.plant.meters.items()}
+
+    def _placed(self, meter: Meter) -> Meter:
+        """A meter that names no store or line is on its material's only or usual one."""
+        if meter.store_id or not meter.material_id:
+            return meter
+        stores = [store for material, store in self.supplies if material == meter.material_id]
+        usual = self.plant.materials[meter.material_id].store_id
+        return replace(meter, store_id=stores[0] if len(stores) == 1 else usual)
+
+    def in_order(self, kind: str) -> list[Entry]:
+        """By time and then by id, so that the order of arrival never matters."""
+        return sorted(self.entries[kind], key=lambda entry: (entry.at, entry.entry_id))
+
+    def meters_of(self, place: Place, *roles: str) -> list[str]:
+        return [
+            key
+            for key, meter in self.meters.items()
+            if (meter.material_id, meter.store_id) == place and meter.role in roles
+        ]
+
+    def holds_stock(self, place: Place) -> bool:
+        energy = self.plant.materials[place[0]].category in ENERGY
+        return bool(place[1]) and not energy and place[1] not in self.plant.lines
+
+    def supply(self, place: Place) -> Supply:
+        """The place's set-up, with the defaults that its material implies."""
+        found = self.supplies.get(place)
+        if found is None:
+            metered = "meter" if self.meters_of(place, "settlement") else "invoices"
+            basis = "issues" if self.holds_stock(place) else metered
+            found = Supply(material_id=place[0], store_id=place[1], basis=basis)
+        category = self.plant.materials[place[0]].category
+        use = "" if category in ENERGY else found.use or _DEFAULT_USES.get(category, "none")
+        return found if use == found.use else replace(found, use=use)
+
+    def method(self, process_id: str = "") -> Method:
+        process = self.plant.processes.get(process_id)
+        own = self.plant.unit_methods[process.accounting_unit_id] if process else ""
+        return METHODS[own or self.basis.settings.method]
+
+    def in_use(self, *ids: str) -> bool:
+        return not any(row_id in self.plant.retired for row_id in ids)
+
+    def tickets(self, kind: str, place: Place = ("", ""), **more: str) -> Tickets:
+        return Tickets(self.month, kind, *place, **more)
+
+    def find(
+        self,
+        code: str,
+        ids: tuple[str, ...],
+        text: Text,
+        tickets: Tickets | None = None,
+        *,
+        blocks: bool = False,
+    ) -> None:
+        """Note a finding about the rows with these ids, once."""
+        key, about = "/".join((code, *ids)), subject(self.plant.names, *ids)
+        text = _ABOUT.format(subject=about, text=text) if about.zh else text
+        found = Finding(
+            month=self.month, code=code, key=key, text=text, blocks=blocks, tickets=tickets
+        )
+        self.findings.setdefault(key, found)
+
+
+def _by_kind(entries: Iterable[Entry]) -> dict[str, list[Entry]]:
+    kinds = defaultdict(list)
+    for entry in entries:
+        kinds[entry.kind].append(entry)
+    return kinds

@@ -1,0 +1,57 @@
+"""Which entries that await review would take a store's stock below zero."""
+
+from collections.abc import Sequence
+from datetime import datetime
+from fractions import Fraction
+from functools import cache
+from typing import NamedTuple
+
+from weighbook.ledger.engine import flows, stock
+from weighbook.ledger.engine.records import Basis, Entry, Place
+from weighbook.ledger.engine.sheet import Sheet
+
+OUTFLOWS = ("issue", "outbound", "transfer")
+
+
+class Shortfall(NamedTuple):
+    quantity: Fraction  # how much is missing, in the material's unit
+    unit: str
+
+
+def find(
+    basis: Basis, entries: Sequence[Entry], candidates: Sequence[Entry]
+) -> list[Shortfall | None]:
+    """One answer a candidate. All that awaits review is taken as approved, so that an issue is
+    not blamed for a receipt that waits beside it; but neither is it blamed for later issues.
+    """
+    approved = {entry.entry_id: entry for entry in entries if entry.state == "approved"}
+    waiting = {e.entry_id: e for e in entries if e.state == "submitted"}
+    waiting |= {e.entry_id: e for e in candidates if e.quantity is not None}
+    sheet = Sheet(basis, (approved | waiting).values(), ())
+    held, days = stock.work(sheet, flows.gather(sheet)), stock.day_ends(sheet)
+    fresh = [e for e in waiting.values() if e.kind in OUTFLOWS and e.entry_id not in approved]
+    leaving = stock.work(Sheet(basis, (), ()), flows.gather(Sheet(basis, fresh, ()))).timelines
+
+    @cache
+    def levels(place: Place, moment: datetime) -> tuple[Fraction, Fraction]:
+        out = leaving[place].at(moment) if place in leaving else Fraction(0)
+        return held.timelines[place].at(moment), out
+
+    def shortfall(entry: Entry) -> Shortfall | None:
+        place = entry.material_id or "", entry.store_id or ""
+        before = approved.get(entry.entry_id)
+        lowered = before is not None and (before.quantity or 0) > (entry.quantity or 0)
+        can_lower = entry.kind in (*OUTFLOWS, "count") or lowered
+        if not can_lower or entry.quantity is None or place not in held.timelines:
+            return None
+        counts = [c.at for c in held.counts if (c.material_id, c.store_id) == place]
+        until = min((at for at in counts if at > entry.at), default=None)
+        moments = [day for day in days if day >= entry.at and (until is None or day < until)]
+        own = levels(place, entry.at)[1]
+        lowest = min(
+            (level - out + own for level, out in (levels(place, m) for m in moments)), default=0
+        )
+        unit = basis.plant.materials[place[0]].unit
+        return Shortfall(Fraction(-lowest), unit) if lowest < 0 else None
+
+    return [shortfall(entry) for entry in candidates]

@@ -1,0 +1,169 @@
+"""收发存: each store's stock through the month. A count stands, whatever else is recorded."""
+
+from collections import defaultdict
+from dataclasses import dataclass, field
+from datetime import datetime, time, timedelta
+from decimal import Decimal, localcontext
+from fractions import Fraction
+
+from weighbook.ledger.book import ZERO, CountRow, StockRow
+from weighbook.ledger.engine.flows import Flow, Flows
+from weighbook.ledger.engine.records import CARBON_BEARING, Entry, Level, Place
+from weighbook.ledger.engine.sheet import Sheet, total
+from weighbook.ledger.engine.units import amount, to_material_unit
+from weighbook_factors import Text
+from weighbook_sync.kinds.base import EXACT
+
+_TICK = timedelta(microseconds=1)
+_SHORTFALL = Text(
+    "stock is short by {amount} on {day}. A receipt or the opening stock may be missing",
+    "{day} 账面库存为负，短缺 {amount}；可能漏记了进厂或期初库存",
+)
+_NO_COUNT = Text("no count closes the month", "缺少月末盘点")
+_NO_BALANCE = Text(
+    "no count closes the month, so its consumption by stock balance is incomplete",
+    "缺少月末盘点，按库存平衡计算的消耗量不完整",
+)
+
+
+@dataclass
+class Stock:
+    rows: dict[Place, StockRow] = field(default_factory=dict)
+    counts: list[CountRow] = field(default_factory=list)
+    levels: dict[str, Level] = field(default_factory=dict)
+    # The places whose opening stock was only assumed to be nothing.
+    unopened: set[Place] = field(default_factory=set)
+    timelines: dict[Place, "Timeline"] = field(default_factory=dict)
+
+
+class Timeline:
+    """One place's book stock at any moment of the month."""
+
+    def __init__(self, flows: list[Flow], start: Level) -> None:
+        self.by_scale = defaultdict(list)
+        for flow in flows:
+            self.by_scale[flow.scale].append(flow)
+        # What happened before the last count is already in it, though booked in this month.
+        self.since = start.counted_at
+        self.anchors = [(self.since, start.quantity - self._moved(self.since))]
+
+    def _moved(self, moment: datetime | None) -> Fraction:
+        if moment is None:
+            return ZERO
+        with localcontext(EXACT):
+            return total(
+                Fraction(sum((f.sign * f.moved_by(moment) for f in flows), Decimal(0))) * scale
+                for scale, flows in self.by_scale.items()
+            )
+
+    def count(self, moment: datetime, found: Fraction) -> None:
+        self.anchors.append((moment, found - self._moved(moment)))
+
+    def at(self, moment: datetime) -> Fraction:
+        moment = max(moment, self.since or moment)
+        base = next(b for since, b in reversed(self.anchors) if since is None or since <= moment)
+        return base + self._moved(moment)
+
+    def lowest(self, moments: list[datetime]) -> tuple[Fraction, datetime]:
+        return min((self.at(moment), moment) for moment in moments)
+
+
+def day_ends(sheet: Sheet) -> list[datetime]:
+    """Stock is judged at each day's end, since a day's tickets are seldom written in order."""
+    days = (sheet.last_day - sheet.first_day).days + 1
+    return [
+        datetime.combine(sheet.first_day + timedelta(days=n), time.max, sheet.calendar.zone)
+        for n in range(days)
+    ]
+
+
+def work(sheet: Sheet, flows: Flows) -> Stock:
+    counts: dict[Place, list[Entry]] = defaultdict(list)
+    for entry in sheet.in_order("count"):
+        counts[entry.material_id or "", entry.store_id or ""].append(entry)
+    carried = [key.partition("/")[::2] for key in sheet.carry.stock]
+    stock, moments = Stock(), day_ends(sheet)
+    for place in sorted({*flows, *counts, *carried}):
+        if sheet.holds_stock(place):
+            _work_place(sheet, stock, place, flows.get(place, []), counts[place], moments)
+    return stock
+
+
+def _work_place(
+    sheet: Sheet,
+    stock: Stock,
+    place: Place,
+    flows: list[Flow],
+    counts: list[Entry],
+    moments: list[datetime],
+) -> None:
+    key, material = "/".join(place), sheet.plant.materials[place[0]]
+    start = sheet.carry.stock.get(key, Level())
+    timeline = stock.timelines[place] = Timeline(flows, start)
+    opening, counted_at, counted = start.quantity, start.counted_at, False
+    for entry in counts:
+        if start.counted_at and entry.at <= start.counted_at:
+            continue  # a later count already stands
+        weighed, tickets = Fraction(entry.quantity or 0), sheet.tickets("count", place)
+        found = to_material_unit(sheet, place, weighed, entry.unit or "", tickets)
+        first = key not in sheet.carry.stock and counted_at is None
+        opens = first and all(entry.at <= flow.entries[0].at for flow in flows)
+        book = found if opens else timeline.at(entry.at)
+        opening = found if opens else opening
+        if counted_at is None and not opens:
+            stock.unopened.add(place)
+        # A day's imported tickets may share the opening count's time, and come after it.
+        counted_at = entry.at - _TICK if opens else entry.at
+        timeline.count(counted_at, found)
+        closes = entry.data.get("closes_month") == sheet.month
+        counted = counted or closes or sheet.calendar.day_of(entry.at) >= sheet.last_day
+        stock.counts.append(
+            CountRow(
+                month=sheet.month,
+                entry_id=entry.entry_id,
+                material_id=place[0],
+                store_id=place[1],
+                at=entry.at,
+                unit=material.unit,
+                book=book,
+                found=found,
+                estimated=entry.estimated,
+            )
+        )
+
+    end = max([moments[-1], *(e.at for e in counts), *(f.entries[-1].at for f in flows)])
+    closing = timeline.at(end)
+    stock.levels[key] = Level(closing, counted_at)
+    if not (flows or counts or closing):
+        return
+    columns: dict[str, Fraction] = defaultdict(Fraction)
+    for flow in flows:
+        columns[flow.column] += flow.quantity
+    moved = total(flow.sign * flow.quantity for flow in flows)
+    basis = sheet.supply(place).basis
+    stock.rows[place] = StockRow(
+        material_id=place[0],
+        store_id=place[1],
+        unit=material.unit,
+        basis=basis,
+        opening=opening,
+        difference=closing - opening - moved,
+        counted=counted,
+        estimated=any(f.estimated for f in flows) or any(e.estimated for e in counts),
+        receipts=columns["receipts"],
+        putbacks=columns["putbacks"],
+        transfers_in=columns["transfers_in"],
+        issues=columns["issues"],
+        outbound=columns["outbound"],
+        transfers_out=columns["transfers_out"],
+    )
+
+    lowest, when = timeline.lowest([*moments, end] if flows else moments[:1])
+    if lowest < 0:
+        text = _SHORTFALL.format(
+            amount=amount(-lowest, material.unit), day=sheet.calendar.day_of(when)
+        )
+        sheet.find("negative_stock", place, text, sheet.tickets("", place))
+    if not counted and material.category in CARBON_BEARING and (flows or basis == "balance"):
+        text = _NO_BALANCE if basis == "balance" else _NO_COUNT
+        sheet.find("no_count", place, text, sheet.tickets("count", place, state=""))

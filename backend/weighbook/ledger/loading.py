@@ -1,0 +1,143 @@
+"""Reads the database as the engine's plain records."""
+
+import json
+from collections.abc import Collection, Iterable
+from dataclasses import fields
+from decimal import Decimal
+from fractions import Fraction
+from typing import Any, TypeVar
+
+import sqlalchemy as sa
+
+from weighbook.accounts.models import Enterprise, Membership, User
+from weighbook.core.db import session
+from weighbook.entries.models import Revision
+from weighbook.ledger.engine import records
+from weighbook.ledger.engine.records import MOVEMENTS, Entry
+from weighbook.log.models import LogRow
+from weighbook.periods.calendar import shift
+from weighbook.plant import models as m
+from weighbook_sync.kinds import KINDS
+from weighbook_sync.states import LIVE, State
+
+T = TypeVar("T")
+# An invoice covers a year at most, and no reading is shared across a longer gap.
+REACH = 12
+
+_COLUMNS = [
+    getattr(Revision, "occurred_at" if name == "at" else name) for name in Entry._fields[:-1]
+]
+
+
+def _record(kind: type[T], row: object) -> T:
+    values = {f.name: getattr(row, f.name) for f in fields(kind)}  # type: ignore[arg-type]
+    known = {name: value for name, value in values.items() if value is not None}
+    return kind(**{n: Fraction(v) if isinstance(v, Decimal) else v for n, v in known.items()})
+
+
+def plant(enterprise: Enterprise) -> records.Plant:
+    def rows(model: Any) -> list[Any]:
+        query = sa.select(model.__table__).filter_by(enterprise_id=enterprise.id)
+        return list(session.execute(query.order_by(model.id)))
+
+    session.flush()
+    units, processes, materials = rows(m.AccountingUnit), rows(m.Process), rows(m.Material)
+    stores, instruments = rows(m.Store), rows(m.Instrument)
+    named = [*units, *processes, *materials, *stores, *instruments, *rows(m.Facility)]
+    members = sa.select(User.id, User.name).join(Membership).filter_by(enterprise_id=enterprise.id)
+    everything = [*named, *rows(m.Supplier), *session.execute(members)]
+    return records.Plant(
+        name=enterprise.name,
+        time_zone=enterprise.time_zone,
+        cutoff_day=enterprise.cutoff_day,
+        names={row.id: row.name for row in everything},
+        retired=tuple(row.id for row in named if row.retired),
+        lines=tuple(row.id for row in stores if row.is_line),
+        unit_methods={row.id: row.method or "" for row in units},
+        processes={row.id: _record(records.Process, row) for row in processes},
+        materials={row.id: _record(records.Material, row) for row in materials},
+        supplies=tuple(_record(records.Supply, row) for row in rows(m.Supply)),
+        meters={row.id: _record(records.Meter, row) for row in instruments},
+    )
+
+
+def entry_of(revision: Revision) -> Entry:
+    values = (getattr(revision, column.key) for column in _COLUMNS)
+    return Entry._make((*values, {} if revision.kind in MOVEMENTS else revision.data))
+
+
+def entries(enterprise_id: str, month: str, stock_of: Collection[str] = ()) -> list[Entry]:
+    """The month's approved and pending revisions; with `stock_of`, what moves those materials."""
+    r = Revision
+    query = sa.select(*_COLUMNS).filter_by(enterprise_id=enterprise_id, month=month)
+    query = query.where(r.state.in_(LIVE))
+    others = [kind for kind in KINDS if kind not in MOVEMENTS]
+    if stock_of:
+        query = query.where(r.material_id.in_(stock_of) | r.to_material_id.in_(stock_of))
+        others = ["count"]
+    connection = session.connection()
+    bulk = connection.execute(query.where(r.kind.in_(MOVEMENTS))).all()
+    detailed = connection.execute(query.add_columns(r.body).where(r.kind.in_(others)))
+    return [
+        *(Entry(*row) for row in bulk),
+        *(Entry._make((*row[:-1], _data(row.kind, row.body))) for row in detailed),
+    ]
+
+
+def _data(kind: str, body: str) -> Any:
+    return KINDS[kind].load(json.loads(body)["data"])
+
+
+def _approved(enterprise_id: str, kind: str, first: str, last: str) -> list[Any]:
+    r = Revision
+    months = [shift(first, n) for n in range(REACH + 1) if shift(first, n) <= last]
+    return [
+        r.enterprise_id == enterprise_id,
+        r.month.in_(months),
+        r.state == State.APPROVED,
+        r.kind == kind,
+    ]
+
+
+def ahead(enterprise: Enterprise, month: str) -> list[Revision]:
+    """Of later months: each meter's next reading, and the invoices that reach into this one."""
+    r, span = Revision, (shift(month, 1), shift(month, REACH))
+    order = sa.func.row_number().over(
+        partition_by=r.instrument_id, order_by=(r.occurred_at, r.entry_id)
+    )
+    readings = sa.select(r.id, order.label("place")).where(
+        *_approved(enterprise.id, "reading", *span)
+    )
+    ranked = readings.subquery()
+    nearest = sa.select(r).where(r.id.in_(sa.select(ranked.c.id).where(ranked.c.place == 1)))
+    billed = sa.select(r).where(*_approved(enterprise.id, "invoice", *span))
+    last_day = enterprise.calendar.last_day(month).isoformat()
+    reaching = (i for i in session.scalars(billed) if i.change["data"]["period_start"] <= last_day)
+    return sorted([*session.scalars(nearest), *reaching], key=lambda revision: revision.id)
+
+
+def first_month(enterprise: Enterprise) -> str | None:
+    """Where the ledger begins: at its first approved entry, or the first day of an invoice."""
+    r = Revision
+    query = sa.select(r.month).filter_by(enterprise_id=enterprise.id)
+    # "|| ''" keeps SQLite on the index by month, where the first row is the answer.
+    first = session.scalar(query.where(r.state + "" == State.APPROVED).order_by(r.month).limit(1))
+    if first is None:
+        return None
+    billed = sa.select(r).where(*_approved(enterprise.id, "invoice", first, shift(first, REACH)))
+    days = (invoice.data["period_start"] for invoice in session.scalars(billed))
+    return min([first, *map(enterprise.calendar.month_of_day, days)])
+
+
+def recorded(enterprise_id: str, months: Iterable[str]) -> set[str]:
+    """Those of the months that hold an approved entry."""
+    query = sa.select(Revision.month).filter_by(enterprise_id=enterprise_id, state=State.APPROVED)
+    return set(session.scalars(query.where(Revision.month.in_(list(months))).distinct()))
+
+
+def stamp(enterprise_id: str, month: str) -> tuple[int, str | None]:
+    """Changes whenever one of the month's revisions arrives, changes state or leaves."""
+    query = sa.select(sa.func.count(), sa.func.max(Revision.changed_seq))
+    count, seq = session.execute(query.filter_by(enterprise_id=enterprise_id, month=month)).one()
+    step = sa.select(LogRow.hash).filter_by(enterprise_id=enterprise_id, seq=seq or 0)
+    return count, session.scalar(step)
