@@ -36,7 +36,12 @@ def local(text: Text) -> str:
 
 def both(message: str, **values: object) -> Text:
     """A message of the catalogue in both languages, for text that outlives the request."""
-    return Text(*(m % values if values else m for m in (message, _chinese().gettext(message))))
+
+    def filled(words: str, code: str) -> str:
+        plain = {k: v.get(code) if isinstance(v, Text) else v for k, v in values.items()}
+        return words % plain if plain else words
+
+    return Text(filled(message, "en"), filled(_chinese().gettext(message), "zh"))
 
 
 def _choose() -> str:

@@ -38,7 +38,10 @@ class Revision(Owned):
         # The database itself refuses to count an entry twice.
         _partial_index("state = 'approved'", "entry_id", "enterprise_id", unique=True),
         _partial_index("kind = 'reading'", "instrument_id", "occurred_at"),
-        _partial_index("ticket IS NOT NULL", "ticket"),
+        _partial_index("ticket IS NOT NULL", "ticket", "occurred_at"),
+        # History for the checks. Nothing arrives approved, so these cost sync nothing.
+        _partial_index("state = 'approved'", "material_id", "store_id", "kind", "occurred_at"),
+        _partial_index("state = 'approved' AND vehicle IS NOT NULL", "vehicle", "occurred_at"),
         sa.Index(None, "entry_id"),
         sa.Index(None, "enterprise_id", "month", "state", "kind"),
         sa.Index(None, "enterprise_id", "state", "occurred_at"),
@@ -125,3 +128,17 @@ def histories(enterprise_id: str, entry_ids: Iterable[str]) -> dict[str, list[Re
 def head_of(history: Sequence[Revision]) -> Revision:
     """The revision to show for an entry, and to base an edit on."""
     return next(r for r in reversed(history) if r.state != State.SUPERSEDED)
+
+
+def lineage(revision: Revision, history: Sequence[Revision]) -> list[Revision]:
+    """The revision's base, that one's base, and so on, as far as they have arrived."""
+    by_id = {other.id: other for other in history}
+    found = []
+    while base := by_id.pop(revision.base_id or "", None):
+        found.append(revision := base)
+    return found
+
+
+def version_of(history: Sequence[Revision]) -> int:
+    """A number that grows whenever anything happens to the entry."""
+    return max(revision.changed_seq for revision in history)

@@ -1,6 +1,6 @@
 """Approving, returning and voiding. These rules hold whichever screen asks."""
 
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from datetime import datetime
 
 from weighbook.core.db import now, session
@@ -12,13 +12,14 @@ from weighbook.log import chain
 from weighbook.periods.models import closed_months
 from weighbook_sync import errors
 from weighbook_sync.errors import Refusal
-from weighbook_sync.states import Event, State, after
+from weighbook_sync.states import PENDING, Event, State, after
 
 ACTIONS = {
     Event.APPROVE: "entry.approved",
     Event.RETURN: "entry.returned",
     Event.VOID: "entry.voided",
 }
+UPHELD = "entry.upheld"
 # What a verdict on one revision does to the entry's others.
 _TO_THE_OTHERS = {Event.APPROVE: Event.REPLACE, Event.VOID: Event.VOID}
 
@@ -37,8 +38,12 @@ def decide_all(
     reason: str | None = None,
     *,
     at: datetime | None = None,
+    flags: Mapping[str, Sequence[Mapping[str, str]]] | None = None,
 ) -> list[Refusal | None]:
-    """One verdict on up to 500 revisions of an enterprise. Each succeeds or fails alone."""
+    """One verdict on up to 500 revisions of an enterprise. Each succeeds or fails alone.
+
+    `flags` holds, by revision id, the warnings that the user had before them. The log keeps them.
+    """
     if event != Event.APPROVE and not reason:
         raise invalid(both("Give a reason."), "reason")
     if not revisions:
@@ -66,11 +71,38 @@ def decide_all(
             if gives_way:
                 session.flush()  # before its successor meets the unique index
         states = {moved.id: state for moved, state in moves.items()}
-        details = {"revision_id": revision.id, "reason": reason, "states": states}
+        details: dict[str, object] = {"revision_id": revision.id, "reason": reason}
+        details["states"] = states
+        if flags and flags.get(revision.id):
+            details["flags"] = flags[revision.id]
         steps.append(chain.Step(ACTIONS[event], revision.entry_id, details, user_id))
     session.flush()
     chain.append(enterprise_id, steps, at)
     return outcomes
+
+
+def uphold(revision: Revision, user_id: str, reason: str | None) -> None:
+    """Keep the approved revision, and set aside the edits that wait to replace it."""
+    if not reason:
+        raise invalid(both("Give a reason."), "reason")
+    enterprise_id, entry_id = revision.enterprise_id, revision.entry_id
+    seq = chain.lock(enterprise_id).seq + 1
+    edits = [r for r in histories(enterprise_id, [entry_id])[entry_id] if r.state in PENDING]
+    if revision.state != State.APPROVED or not edits:
+        raise Refusal(errors.CONFLICT)
+    for edit in edits:
+        edit.state, edit.changed_seq = State.SUPERSEDED, seq
+    session.flush()
+    states = {edit.id: edit.state for edit in edits}
+    chain.record(
+        enterprise_id,
+        UPHELD,
+        entry_id,
+        user_id,
+        revision_id=revision.id,
+        reason=reason,
+        states=states,
+    )
 
 
 def _moves(revision: Revision, history: list[Revision], event: Event) -> dict[Revision, State]:

@@ -579,11 +579,25 @@ def upgrade() -> None:
             postgresql_where=sa.text("kind = 'reading'"),
         )
         batch_op.create_index(
-            batch_op.f("ix_revision_ticket"),
-            ["ticket"],
+            batch_op.f("ix_revision_material_id_store_id_kind_occurred_at"),
+            ["material_id", "store_id", "kind", "occurred_at"],
+            unique=False,
+            sqlite_where=sa.text("state = 'approved'"),
+            postgresql_where=sa.text("state = 'approved'"),
+        )
+        batch_op.create_index(
+            batch_op.f("ix_revision_ticket_occurred_at"),
+            ["ticket", "occurred_at"],
             unique=False,
             sqlite_where=sa.text("ticket IS NOT NULL"),
             postgresql_where=sa.text("ticket IS NOT NULL"),
+        )
+        batch_op.create_index(
+            batch_op.f("ix_revision_vehicle_occurred_at"),
+            ["vehicle", "occurred_at"],
+            unique=False,
+            sqlite_where=sa.text("state = 'approved' AND vehicle IS NOT NULL"),
+            postgresql_where=sa.text("state = 'approved' AND vehicle IS NOT NULL"),
         )
 
     op.create_table(

@@ -1,0 +1,28 @@
+"""A scale or meter with no valid calibration on the day."""
+
+from weighbook.core.i18n import _l, both
+from weighbook.review.checks.batch import Batch
+from weighbook.review.checks.flag import Finding, Findings
+
+TITLE = _l("Calibration overdue")
+
+
+def check(batch: Batch) -> Findings:
+    for revision, instrument in batch.measured():
+        day = batch.day(revision)
+        due = instrument.due_on(day)
+        if due is None:
+            explanation = both(
+                "%(name)s has no calibration on record that covers %(day)s.",
+                name=instrument.name,
+                day=day,
+            )
+            yield Finding(revision, explanation)
+        elif due < day:
+            explanation = both(
+                "The calibration of %(name)s ran out on %(due)s, before this entry of %(day)s.",
+                name=instrument.name,
+                due=due,
+                day=day,
+            )
+            yield Finding(revision, explanation)

@@ -1,0 +1,14 @@
+"""A figure that was estimated, not measured."""
+
+from weighbook.core.i18n import _l, both
+from weighbook.review.checks.batch import Batch
+from weighbook.review.checks.flag import Finding, Findings
+
+TITLE = _l("Estimate")
+
+
+def check(batch: Batch) -> Findings:
+    for revision in batch.revisions:
+        if revision.estimated:
+            method = revision.data["estimate_method"]
+            yield Finding(revision, both("Estimated, not measured: %(method)s", method=method))

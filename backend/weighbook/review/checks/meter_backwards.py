@@ -1,0 +1,51 @@
+"""A reading below the one before it, or above the approved one after it."""
+
+import json
+from collections.abc import Mapping
+from decimal import Decimal
+from typing import Any
+
+import sqlalchemy as sa
+
+from weighbook.core.formats import figure
+from weighbook.core.i18n import _l, both
+from weighbook.review.checks.batch import Batch, other, this
+from weighbook.review.checks.flag import Finding, Findings, other_entry
+from weighbook.review.sql import unindexed
+from weighbook_sync.states import State
+
+TITLE = _l("Meter runs backwards")
+_SAME_METER = (other.kind == sa.literal_column("'reading'")) & (
+    other.instrument_id == this.instrument_id
+)
+
+
+def check(batch: Batch) -> Findings:
+    readings = [revision for revision in batch.revisions if revision.kind == "reading"]
+    state = unindexed(other.state)
+    standing = state.in_((State.APPROVED, State.SUBMITTED))
+    before = batch.nearest(readings, other.body, 1, _SAME_METER, standing)
+    after = batch.nearest(readings, other.body, 1, _SAME_METER, state == State.APPROVED, later=True)
+    for revision in readings:
+        data = revision.data
+        if data["value"] < data.get("new_meter_start", 0) and not data.get("rollover"):
+            yield Finding(revision, both("The reading is below the new meter's first reading."))
+            continue
+        pairs = [(json.loads(body), revision.change) for body in before[revision.id]]
+        pairs += [(revision.change, json.loads(body)) for body in after[revision.id]]
+        for first, second in pairs:
+            start, end = Decimal(first["data"]["value"]), _reached(second["data"])
+            if end < start and not second["data"].get("rollover"):
+                explanation = both(
+                    "The meter goes from %(start)s back to %(end)s, "
+                    "with no rollover or replacement to explain it.",
+                    start=figure(start),
+                    end=figure(end),
+                )
+                neighbour = second if first is revision.change else first
+                yield Finding(revision, explanation, other_entry(neighbour["entry_id"]))
+                break
+
+
+def _reached(data: Mapping[str, Any]) -> Decimal:
+    return Decimal(data.get("old_meter_final", data["value"]))

@@ -1,0 +1,18 @@
+"""A scale or meter that was stopped, or had failed its calibration, on the day."""
+
+from weighbook.core.i18n import _l, both
+from weighbook.review.checks.batch import Batch
+from weighbook.review.checks.flag import Finding, Findings
+
+TITLE = _l("Instrument out of service")
+
+
+def check(batch: Batch) -> Findings:
+    for revision, instrument in batch.measured():
+        if not instrument.in_service(batch.day(revision)):
+            explanation = both(
+                "On %(day)s, %(name)s was out of service or had failed its calibration.",
+                day=batch.day(revision),
+                name=instrument.name,
+            )
+            yield Finding(revision, explanation)

@@ -1,0 +1,76 @@
+"""The filters of the queue and the search, read from the address."""
+
+from collections.abc import Iterator, Mapping
+from typing import Any
+
+import sqlalchemy as sa
+from flask import request
+
+from weighbook.accounts.access import visitor
+from weighbook.core.failures import invalid
+from weighbook.core.i18n import both
+from weighbook.entries.intake import normalised
+from weighbook.entries.models import Revision
+from weighbook.periods.calendar import is_month
+from weighbook.plant.models import REFERENCED
+from weighbook.review.scope import of_processes
+from weighbook.review.sql import json_text, unindexed
+
+_REFERENCES = ("material_id", "store_id", "process_id", "instrument_id")
+_NAMES = (
+    *_REFERENCES,
+    *("month", "year", "fiscal"),
+    *("kind", "state", "use", "operator_id", "source", "file", "q", "flags"),
+)
+Filters = Mapping[str, str]
+
+
+def chosen() -> dict[str, str]:
+    """The filters in the request. Several kinds or states come repeated or joined by commas."""
+    given = {name: ",".join(filter(None, request.args.getlist(name))) for name in _NAMES}
+    found = {name: text.replace("\0", "").strip()[:200] for name, text in given.items() if text}
+    for name in _REFERENCES:
+        if name in found:
+            visitor().owned(REFERENCED[name.removesuffix("_id")], found[name])
+    if not (is_month(found.get("month", "2000-01")) and is_month(f"{found.get('year', 2000)}-01")):
+        raise invalid(both("Write a month as 2026-03, and a year as 2026."))
+    return found
+
+
+def conditions(filters: Filters) -> Iterator[sa.ColumnElement[bool]]:
+    """All but period and state, which each list treats in its own way."""
+    r = Revision
+    if kinds := filters.get("kind"):
+        yield r.kind.in_(kinds.split(","))
+    if material_id := filters.get("material_id"):
+        yield _either(r.material_id, r.to_material_id, material_id) | _metered(
+            "material_id", material_id
+        )
+    if store_id := filters.get("store_id"):
+        yield _either(r.store_id, r.to_store_id, store_id) | _metered("store_id", store_id)
+    if process_id := filters.get("process_id"):
+        yield of_processes([process_id])
+    for name in ("instrument_id", "use", "operator_id", "source"):
+        if name in filters:
+            yield getattr(r, name) == filters[name]
+    if file := filters.get("file"):
+        yield r.file_sha256 == file
+    if words := filters.get("q"):
+        yield _mentions(words)
+
+
+def _either(column: Any, other: Any, row_id: str) -> sa.ColumnElement[bool]:
+    return sa.or_(unindexed(column) == row_id, other == row_id)
+
+
+def _metered(column: str, row_id: str) -> sa.ColumnElement[bool]:
+    """A reading names only its meter, which knows the material and the supply line."""
+    meters = sa.select(REFERENCED["instrument"].id).filter_by(**{column: row_id})
+    return (Revision.kind == "reading") & Revision.instrument_id.in_(meters)
+
+
+def _mentions(words: str) -> sa.ColumnElement[bool]:
+    r, code = Revision, normalised(words) or words
+    remark = json_text(r.body, "data", "remark").icontains(words, autoescape=True)
+    numbers = (column.contains(code, autoescape=True) for column in (r.ticket, r.vehicle, r.batch))
+    return sa.or_(*numbers, r.body.contains('"remark":') & remark)

@@ -1,0 +1,129 @@
+"""The office's form for each entry kind, made from the kind's schema."""
+
+from collections.abc import Mapping
+from decimal import Decimal
+from functools import cache
+from typing import Any
+
+import wtforms
+from flask_babel import LazyString
+from marshmallow import Schema, ValidationError
+from wtforms.validators import InputRequired, Optional
+
+from weighbook.core.forms import Form, LongWordsField, NumberField, WordsField
+from weighbook.core.i18n import _l, local
+from weighbook.plant.models import REFERENCED
+from weighbook.review.directory import Directory
+from weighbook.review.facts import NOTES, labelled_fields
+from weighbook_sync import fields
+from weighbook_sync.kinds import KINDS
+
+_SPARE_ROWS = 2
+_MOST_ROWS = 30
+
+
+class _MonthField(WordsField):
+    widget = wtforms.widgets.MonthInput()
+
+
+class _DayField(WordsField):
+    widget = wtforms.widgets.DateInput()
+
+
+class EntryForm(Form):
+    """`values` holds the kind's own fields; `form_for` adds it."""
+
+    # Made with the page and sent with it, so that sending it twice makes one entry.
+    change_id = wtforms.HiddenField()
+    occurred_at = wtforms.DateTimeLocalField(
+        _l("Happened"), [InputRequired()], format=["%Y-%m-%dT%H:%M", "%Y-%m-%dT%H:%M:%S"]
+    )
+
+    def prepare(self, kind: str, directory: Directory, in_use: Mapping[str, Any]) -> None:
+        """Fill the lists. A retired row is offered only if the entry already names it."""
+        for name, field in KINDS[kind].fields.items():
+            item = self["values"][name]
+            if isinstance(field, fields.Ref):
+                rows = directory.rows(REFERENCED[field.target]).values()
+                offered = (
+                    r for r in rows if not r.retired or r.id in (in_use.get(name), item.data)
+                )
+                item.choices = _choices({row.id: row.name for row in offered})
+            elif isinstance(field, fields.Rows):
+                filled = sum(any(row.data.values()) for row in item)
+                while len(item) < min(filled + _SPARE_ROWS, _MOST_ROWS):
+                    item.append_entry()
+
+    def wire_data(self, kind: str) -> dict[str, Any] | None:
+        """The entry's data; or None, with each of the schema's objections at its field."""
+        data = _wire(self["values"].data)
+        try:
+            KINDS[kind].load(data)
+        except ValidationError as error:
+            for path, problem in fields.problems(error.messages):
+                self._object(path.split("."), local(problem))
+            return None
+        return data
+
+    def _object(self, path: list[str], problem: str) -> None:
+        item = self["values"].form._fields.get(path[0])
+        if len(path) == 3:  # the schema counts only the rows that were filled in
+            item = [row for row in item if _wire(row.data)][int(path[1])][path[2]]
+        sentence = problem[:1].upper() + problem[1:]
+        if item is None:
+            self.form_errors.append(sentence)
+        else:
+            item.errors = [sentence]
+
+
+def _choices(labels: Mapping[str, str]) -> list[wtforms.SelectChoice]:
+    return [wtforms.SelectChoice(*pair) for pair in {"": "", **labels}.items()]
+
+
+def _wire(values: Mapping[str, Any]) -> dict[str, Any]:
+    found = {}
+    for name, value in values.items():
+        if isinstance(value, list):
+            value = list(filter(None, map(_wire, value)))
+        if isinstance(value, Decimal):
+            found[name] = f"{value:f}"
+        elif value:
+            found[name] = value
+    return found
+
+
+@cache
+def form_for(kind: str) -> type[EntryForm]:
+    return type("KindForm", (EntryForm,), {"values": wtforms.FormField(_form(KINDS[kind]))})
+
+
+def _form(schema: Schema, *, is_row: bool = False) -> type[wtforms.Form]:
+    items = {n: _item(n, field, is_row) for n, field in labelled_fields(schema).items()}
+    return type("Values", (wtforms.Form,), items)
+
+
+def _item(name: str, field: Any, is_row: bool) -> Any:
+    label = LazyString(local, field.label)
+    # The schema says what is missing; the attribute lets the browser say it sooner.
+    options: dict[str, Any] = {"render_kw": {"required": field.required and not is_row}}
+    if isinstance(field, fields.Rows):
+        row = wtforms.FormField(_form(field.row, is_row=True))
+        return wtforms.FieldList(row, label, max_entries=_MOST_ROWS)
+    if isinstance(field, fields.Flag):
+        return wtforms.BooleanField(label)
+    if isinstance(field, fields.Ref | fields.Choice):
+        labels = field.options if isinstance(field, fields.Choice) else {}
+        choices = _choices({key: LazyString(local, text) for key, text in labels.items()})
+        return wtforms.SelectField(label, [Optional()], choices=choices, **options)
+    if isinstance(field, fields.Number):
+        return NumberField(label, **options)
+    if isinstance(field, fields.MonthName):
+        options["render_kw"]["placeholder"] = "2026-03"
+        return _MonthField(label, **options)
+    if isinstance(field, fields.Day):
+        return _DayField(label, **options)
+    if name == "estimate_method":
+        options["description"] = _l(
+            "Fill this in only if the figure was not measured. It marks the entry as an estimate."
+        )
+    return (LongWordsField if name in NOTES else WordsField)(label, **options)

@@ -1,0 +1,205 @@
+"""The queue, the search and an entry's page."""
+
+from collections import Counter
+from collections.abc import Sequence
+from typing import Any
+
+import sqlalchemy as sa
+from flask import Blueprint, flash, redirect, render_template, request, url_for
+from flask.typing import ResponseReturnValue
+from wtforms import HiddenField
+
+from weighbook.accounts.access import allow, readers, visitor
+from weighbook.accounts.models import Role
+from weighbook.core.db import session
+from weighbook.core.forms import Form, LongWordsField
+from weighbook.core.i18n import _, _l, local
+from weighbook.core.menu import Group, in_menu
+from weighbook.core.paging import paginate
+from weighbook.entries.models import Revision
+from weighbook.log import chain
+from weighbook.review import checks, decisions, facts, filters, finding, waiting
+from weighbook.review.checks.batch import Batch
+from weighbook.review.directory import Directory
+from weighbook.review.listing import lines
+from weighbook.review.sheet import Sheet
+from weighbook.review.sql import unindexed
+from weighbook_sync import errors, limits, states
+from weighbook_sync.errors import Refusal
+from weighbook_sync.kinds import KINDS
+from weighbook_sync.kinds.stock import USES
+
+blueprint = Blueprint("review", __name__, template_folder="templates")
+supervisors = allow(Role.SUPERVISOR)
+
+_PAGE = 50
+_PAGE_WHEN_SIFTING = 200  # flags are not stored, so a filter on them looks through a longer page
+_DONE = {
+    "approve": _l("Approved"),
+    "return": _l("Returned"),
+    "void": _l("Void"),
+    decisions.UPHOLD: _l("Kept the approved revision"),
+}
+
+
+class VerdictForm(Form):
+    version = HiddenField()
+    flags = HiddenField()
+    reason = LongWordsField(_l("Remark or reason"), render_kw={"rows": 2, "maxlength": 2000})
+
+
+@blueprint.context_processor
+def _terms() -> dict[str, Any]:
+    return {"kinds": KINDS, "states": states.LABELS, "sources": facts.SOURCES, "uses": USES}
+
+
+@blueprint.get("/review")
+@in_menu(Group.RECORDS, 10, _l("Review"))
+@allow(Role.SUPERVISOR, Role.ACCOUNTANT)
+def queue() -> str:
+    member, chosen = visitor().membership, filters.chosen()
+    directory = Directory(member.enterprise)
+    sift = chosen.get("flags")
+    page = paginate(waiting.query(member, chosen), _PAGE_WHEN_SIFTING if sift else _PAGE)
+    flags = checks.run(Batch(page.items, directory))
+    shown = [r for r in page.items if not sift or bool(flags[r.id]) == (sift == "some")]
+    return render_template(
+        "review/queue.html",
+        page=page,
+        lines=lines(shown, directory, flags),
+        chosen=chosen,
+        directory=directory,
+        tabs=waiting.TABS,
+        tab=waiting.tab(chosen),
+        counts=waiting.counts(member, chosen),
+        log_seq=chain.head(member.enterprise_id).seq,
+    )
+
+
+@blueprint.post("/review")
+@supervisors
+def approve_selected() -> ResponseReturnValue:
+    ids = {row_id.replace("\0", "") for row_id in request.form.getlist("revision_id")}
+    if len(ids) > limits.CHANGES_PER_PUSH:
+        raise Refusal(errors.TOO_LARGE, limit=limits.CHANGES_PER_PUSH)
+    ours = unindexed(Revision.enterprise_id) == visitor().enterprise.id
+    revisions = session.scalars(sa.select(Revision).where(Revision.id.in_(ids), ours)).all()
+    if len(revisions) < len(ids):
+        raise Refusal(errors.NOT_FOUND)
+    if not revisions:
+        flash(_("Tick the entries to approve first."), "warn")
+    _report(decisions.approve_unflagged(visitor().membership, revisions))
+    return redirect(_url(".queue", **filters.chosen()))
+
+
+def _report(outcomes: Sequence[Refusal | None]) -> None:
+    if approved := outcomes.count(None):
+        flash(_("Entries approved: %(count)s.", count=approved), "good")
+    for why, count in Counter(local(refusal.message) for refusal in outcomes if refusal).items():
+        flash(_("Not approved: %(count)s. %(why)s", count=count, why=why), "warn")
+
+
+@blueprint.post("/review/file")
+@supervisors
+def approve_file() -> ResponseReturnValue:
+    """Approve the unflagged rows of an imported file, 500 to a request so that sync goes on."""
+    member, chosen = visitor().membership, filters.chosen()
+    log_seq, approved, left = (_count(name) for name in ("log_seq", "approved", "left"))
+    if "file" not in chosen:
+        raise Refusal(errors.BAD_REQUEST)
+    rows = waiting.query(member, chosen).where(Revision.seq <= log_seq)
+    if after := request.form.get("after"):
+        rows = waiting.following(rows, visitor().owned(Revision, after))
+    revisions = session.scalars(rows.limit(limits.CHANGES_PER_PUSH)).all()
+    done = decisions.approve_unflagged(member, revisions).count(None)
+    approved, left = approved + done, left + len(revisions) - done
+    if len(revisions) == limits.CHANGES_PER_PUSH:
+        values = {"log_seq": log_seq, "approved": approved, "left": left, "after": revisions[-1].id}
+        return render_template("review/approving.html", values=values, chosen=chosen)
+    flash(_("Entries approved: %(count)s.", count=approved), "good")
+    if left:
+        flash(_("Left to review one by one: %(count)s.", count=left), "warn")
+    return redirect(_url(".queue", **chosen))
+
+
+def _count(name: str) -> int:
+    return min(max(request.form.get(name, 0, type=int), 0), 10**15)
+
+
+@blueprint.get("/entries")
+@in_menu(Group.RECORDS, 20, _l("Entries"))
+@readers
+def search() -> str:
+    chosen, directory = filters.chosen(), Directory(visitor().enterprise)
+    found = finding.Search(directory.enterprise, chosen)
+    page = paginate(found.query(), _PAGE)
+    return render_template(
+        "review/search.html",
+        page=page,
+        lines=lines(page.items, directory),
+        totals=found.totals() if "totals" in request.args or not found.is_large() else None,
+        recent=found.months and not {"month", "year"} & set(chosen),
+        chosen=chosen,
+        directory=directory,
+    )
+
+
+@blueprint.get("/entries/<entry_id>")
+@readers
+def entry(entry_id: str) -> str:
+    return _show(Sheet(visitor(), entry_id, request.args.get("revision")), VerdictForm())
+
+
+@blueprint.post("/entries/<entry_id>")
+@supervisors
+def decide(entry_id: str) -> ResponseReturnValue:
+    member, form, verdict = visitor().membership, VerdictForm(), request.form.get("verdict")
+    sheet = Sheet(visitor(), entry_id, request.args.get("revision"))
+    if verdict not in decisions.VERDICTS or "revision" not in request.args:
+        raise Refusal(errors.BAD_REQUEST)
+    status = 422
+    if form.validate():
+        seen = decisions.Seen(_count("version"), (form.flags.data or "").split())
+        try:
+            decisions.decide(member, sheet.revision, verdict, seen, form.reason.data)
+        except Refusal as refusal:
+            status = refusal.code.status
+            form.refuse(refusal)
+        else:
+            flash(f"{_DONE[verdict]} · {sheet.title}", "good")
+            return redirect(_onward(sheet.revision))
+    session.rollback()  # lets go of the lock, and forgets what was read before it
+    stale = status == errors.CONFLICT.status
+    sheet = Sheet(visitor(), entry_id, None if stale else sheet.revision.id)
+    return _show(sheet, form, stale=stale), status
+
+
+def _show(sheet: Sheet, form: VerdictForm, *, stale: bool = False) -> str:
+    form.version.data = str(sheet.version)
+    form.flags.data = " ".join(flag.check for flag in sheet.flags)
+    place: dict[str, Any] = {"carried": {}}
+    if "queue" in request.args:
+        chosen = filters.chosen()
+        rows = waiting.query(visitor().membership, chosen)
+        place = {
+            "chosen": chosen,
+            "carried": {"queue": 1, **chosen},
+            "earlier": waiting.previous_to(rows, sheet.revision),
+            "later": waiting.next_after(rows, sheet.revision),
+        }
+    return render_template("review/entry.html", sheet=sheet, form=form, stale=stale, **place)
+
+
+def _onward(decided: Revision) -> str:
+    """Someone working through the queue goes on to its next entry."""
+    if "queue" not in request.args:
+        return _url(".entry", entry_id=decided.entry_id)
+    chosen = filters.chosen()
+    later = waiting.next_after(waiting.query(visitor().membership, chosen), decided)
+    if later is None:
+        return _url(".queue", **chosen)
+    return _url(".entry", entry_id=later.entry_id, revision=later.id, queue=1, **chosen)
+
+
+def _url(endpoint: str, **values: Any) -> str:
+    return url_for(endpoint, **values)

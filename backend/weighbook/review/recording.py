@@ -1,0 +1,59 @@
+"""Making and correcting entries in the office."""
+
+from collections.abc import Iterable, Sequence
+from datetime import datetime
+from typing import Any
+
+from werkzeug.datastructures import FileStorage
+
+from weighbook.accounts.models import Membership
+from weighbook.core.db import session
+from weighbook.core.i18n import _, local
+from weighbook.entries import intake
+from weighbook.entries.models import Revision, Source
+from weighbook.evidence.operations import keep_upload
+from weighbook.log import chain
+from weighbook_sync import changes
+from weighbook_sync.errors import Refusal
+
+
+def keep_uploads(member: Membership, files: Iterable[FileStorage]) -> tuple[list[str], list[str]]:
+    """The hashes of the files that were stored, and what is wrong with each of the others."""
+    hashes, problems = [], []
+    for file in files:
+        try:
+            hashes.append(
+                keep_upload(member.enterprise_id, file.read(), file.filename, member.user_id)
+            )
+        except Refusal as refusal:
+            why = local(refusal.message)
+            problems.append(_("%(name)s: %(problem)s", name=file.filename, problem=why))
+    return hashes, problems
+
+
+def record(
+    member: Membership,
+    change_id: str,
+    kind: str,
+    data: dict[str, Any],
+    occurred_at: datetime,
+    photos: Sequence[str],
+    base: Revision | None,
+) -> str:
+    """Submit the change for review, once however often it is sent, and return its entry's id."""
+    chain.lock(member.enterprise_id)
+    earlier = None if "\0" in change_id else session.get(Revision, change_id)
+    change = changes.make(
+        kind,
+        data,
+        id=change_id,
+        operator_id=member.user_id,
+        occurred_at=occurred_at,
+        photos=photos,
+        entry_id=base.entry_id if base else None,
+        base_id=base.id if base else None,
+    )
+    if earlier and earlier.enterprise_id == member.enterprise_id:
+        change["saved_at"] = earlier.change["saved_at"]  # all that differs in a second click
+    origin = intake.Origin(Source.OFFICE, actor_id=member.user_id)
+    return intake.submit_one(member.enterprise, change, origin).entry_id

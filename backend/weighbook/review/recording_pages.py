@@ -1,0 +1,136 @@
+"""The office's forms for new entries and corrections."""
+
+import uuid
+from datetime import datetime
+from typing import Any
+
+from flask import Blueprint, flash, redirect, render_template, request, url_for
+from flask.typing import ResponseReturnValue
+
+from weighbook.accounts.access import allow, visitor
+from weighbook.accounts.models import Role
+from weighbook.core.db import now
+from weighbook.core.failures import invalid
+from weighbook.core.formats import moment
+from weighbook.core.forms import form_page
+from weighbook.core.guards import accepts
+from weighbook.core.i18n import _, _l, both
+from weighbook.core.menu import Group, in_menu
+from weighbook.entries.models import Revision
+from weighbook.evidence.models import JPEG, PDF
+from weighbook.evidence.operations import held
+from weighbook.review import recording
+from weighbook.review.directory import Directory
+from weighbook.review.kind_forms import EntryForm, form_for
+from weighbook.review.sheet import history_of, pick
+from weighbook_sync import errors, fields, limits
+from weighbook_sync.errors import Refusal
+from weighbook_sync.kinds import KINDS
+
+blueprint = Blueprint("recording", __name__, template_folder="templates")
+recorders = allow(Role.SUPERVISOR, Role.ACCOUNTANT)
+with_evidence = accepts(limits.PHOTOS_PER_ENTRY * limits.FILE_BYTES + limits.PUSH_BYTES)
+
+_CARRIED = (fields.Ref, fields.Choice, fields.MonthName)
+
+
+@blueprint.get("/entries/new")
+@in_menu(Group.RECORDS, 25, _l("New entry"))
+@recorders
+def kinds() -> str:
+    return render_template("review/kinds.html", kinds=KINDS)
+
+
+@blueprint.route("/entries/new/<kind>", methods=["GET", "POST"])
+@recorders
+@with_evidence
+def new(kind: str) -> ResponseReturnValue:
+    """The address can preset lists and months, as in `?material_id=…&closes_month=2026-03`."""
+    if kind not in KINDS:
+        raise Refusal(errors.NOT_FOUND)
+    return _page(kind, _carried(kind, request.args), None)
+
+
+@blueprint.route("/entries/<entry_id>/correct/<revision_id>", methods=["GET", "POST"])
+@recorders
+@with_evidence
+def correct(entry_id: str, revision_id: str) -> ResponseReturnValue:
+    base = pick(history_of(visitor().enterprise.id, entry_id), revision_id)
+    values = dict(base.data)
+    if "gross" in values or "bags" in values:
+        values.pop("net", None)  # it would contradict a corrected weight
+    return _page(base.kind, values, base)
+
+
+def _carried(kind: str, values: Any) -> dict[str, Any]:
+    names = (name for name, field in KINDS[kind].fields.items() if isinstance(field, _CARRIED))
+    return {name: values[name] for name in names if values.get(name)}
+
+
+def _page(kind: str, values: dict[str, Any], base: Revision | None) -> ResponseReturnValue:
+    me = visitor()
+    when = (base.occurred_at if base else now()).astimezone(me.enterprise.calendar.zone)
+    start = {"change_id": str(uuid.uuid4()), "occurred_at": when, "values": values}
+    form = form_for(kind)(data=start)
+    form.prepare(kind, Directory(me.enterprise), values)
+    photos = base.photos if base else []
+    uploaded: list[str] = []
+
+    if form.is_submitted():
+        valid = form.validate()
+        uploads = [file for file in request.files.getlist("files") if file.filename]
+        uploaded, problems = recording.keep_uploads(me.membership, uploads)
+        photos = list(dict.fromkeys([*_still_attached(photos), *uploaded]))
+        form.form_errors += problems
+        data = form.wire_data(kind) if valid else None
+        if data is not None and not problems:
+            try:
+                return _save(form, kind, data, photos, base)
+            except Refusal as refusal:
+                _refuse(form, refusal)
+
+    files = held(me.enterprise.id, photos)
+    page, status = form_page(
+        "review/record.html", form=form, kind=KINDS[kind], base=base, photos=photos, files=files
+    )
+    # A failing status would roll back the uploads that the page now shows as attached.
+    return page, 200 if uploaded else status
+
+
+def _still_attached(of_base: list[str]) -> list[str]:
+    ticked = [hash_ for hash_ in request.form.getlist("photos")[:100] if hash_.isalnum()]
+    files = held(visitor().enterprise.id, ticked)
+    usable = {hash_ for hash_, file in files.items() if file.media_type in (JPEG, PDF)}
+    return [hash_ for hash_ in ticked if hash_ in usable or hash_ in of_base]
+
+
+def _save(
+    form: EntryForm, kind: str, data: dict[str, Any], photos: list[str], base: Revision | None
+) -> ResponseReturnValue:
+    member, when = visitor().membership, _time(form, base)
+    entry_id = recording.record(member, form.change_id.data or "", kind, data, when, photos, base)
+    flash(_("Saved. It counts once it has been approved."), "good")
+    if "another" in request.form:
+        return redirect(url_for(".new", kind=kind, **_carried(kind, data)))
+    return redirect(url_for("review.entry", entry_id=entry_id))
+
+
+def _time(form: EntryForm, base: Revision | None) -> datetime:
+    typed: datetime = form["occurred_at"].data
+    if base and f"{typed:%Y-%m-%d %H:%M}" == moment(base.occurred_at):
+        return base.occurred_at  # with its seconds, which the form does not show
+    if not 2000 <= typed.year <= 2999:
+        raise invalid(both("Check the year."), "occurred_at")
+    return typed.replace(tzinfo=visitor().enterprise.calendar.zone)
+
+
+def _refuse(form: EntryForm, refusal: Refusal) -> None:
+    if refusal.field == "id":
+        form.change_id.data = str(uuid.uuid4())
+        refusal = invalid(
+            both(
+                "This page was already saved once, with other figures. "
+                "Save again only if this is a further entry or correction."
+            )
+        )
+    form.refuse(refusal)

@@ -1,0 +1,51 @@
+"""Expressions that SQLite and PostgreSQL spell differently, or plan differently."""
+
+from datetime import datetime, timedelta
+from typing import Any
+
+import sqlalchemy as sa
+from sqlalchemy.ext.compiler import compiles
+from sqlalchemy.sql.compiler import SQLCompiler
+from sqlalchemy.sql.functions import FunctionElement
+
+from weighbook.core.db import Utc
+
+
+def unindexed(text_column: Any) -> sa.ColumnElement[str]:
+    """The column, hidden from SQLite's planner, which takes `enterprise_id = ?` for selective."""
+    hidden: sa.ColumnElement[str] = text_column + ""
+    return hidden
+
+
+class _Shifted(FunctionElement[datetime]):
+    type = Utc()
+    inherit_cache = True
+
+
+def shifted(moment: Any, by: timedelta) -> sa.ColumnElement[datetime]:
+    return _Shifted(moment, sa.literal_column(f"'{by.total_seconds():+.0f} seconds'"))
+
+
+@compiles(_Shifted)
+def _compile_shifted(element: _Shifted, compiler: SQLCompiler, **options: Any) -> str:
+    moment, by = (compiler.process(clause, **options) for clause in element.clauses)
+    if compiler.dialect.name == "sqlite":
+        return f"datetime({moment}, {by})"
+    return f"({moment} + interval {by})"
+
+
+class _AsJson(FunctionElement[Any]):
+    type = sa.JSON()
+    inherit_cache = True
+
+
+def json_text(column: Any, *path: str) -> sa.ColumnElement[str]:
+    """A value inside a text column that holds JSON."""
+    value: sa.ColumnElement[str] = _AsJson(column)[path].as_string()
+    return value
+
+
+@compiles(_AsJson)
+def _compile_json(element: _AsJson, compiler: SQLCompiler, **options: Any) -> str:
+    column = compiler.process(element.clauses, **options)
+    return column if compiler.dialect.name == "sqlite" else f"CAST({column} AS json)"

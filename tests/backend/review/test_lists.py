@@ -1,0 +1,139 @@
+import re
+from datetime import timedelta
+
+import pytest
+
+from tests.support.clients import counted_queries
+from tests.support.plant import change
+from tests.support.review import decide, listed, open_entry
+from weighbook.accounts.models import Enterprise
+from weighbook.core.db import now
+from weighbook.entries import intake
+from weighbook.entries.models import Source
+from weighbook.evidence.models import OTHER
+from weighbook.evidence.operations import keep
+from weighbook.review import finding
+
+AT = "2026-03-05 08:00"
+
+
+def totals(page):
+    table = page.text.partition('id="totals"')[2].partition("</table>")[0]
+    rows = re.findall(r"<tr>(.*?)</tr>", table, re.S)[1:]
+    return [" ".join(re.sub("<.*?>", " ", row).split()) for row in rows]
+
+
+def test_the_queue_lists_the_oldest_first_and_keeps_other_states_apart(plant, office):
+    later, earlier = plant.submit(at="2026-03-06 08:00", net="30"), plant.submit(at=AT, net="70")
+    returned = plant.decide(plant.submit(at=AT, net="31"), "return", "blurred")
+    half, boss = plant.submit(at=AT, gross="40"), office("supervisor")
+    plant.approved(at=AT, net="32")
+    assert listed(boss.get("/review")) == [earlier.id, later.id]
+    assert listed(boss.get("/review?flags=some")) == [earlier.id]
+    assert listed(boss.get("/review?flags=none")) == [later.id]
+    assert listed(boss.get("/review?state=returned")) == [returned.id]
+    assert listed(boss.get("/review?state=open")) == [half.id]
+    assert "Awaiting review (2)" in boss.get("/review").text
+
+
+def test_a_verdict_leads_to_the_next_entry_under_the_same_filter(plant, office):
+    first, _, second = (
+        plant.submit(at=AT, net=net, material_id=material)
+        for net, material in (("30", "coke"), ("31", "limestone"), ("32", "coke"))
+    )
+    boss = office("supervisor")
+    onward = decide(boss, open_entry(boss, first, queue=1, material_id="coke"), "approve").location
+    assert onward.startswith(f"/entries/{second.entry_id}?")
+    assert decide(boss, boss.get(onward), "approve").location == "/review?material_id=coke"
+
+
+def test_the_search_narrows_by_each_filter(plant, office):
+    receipt = plant.approved(at=AT, net="30", ticket="B-00123", vehicle="豫U·12345")
+    issue = plant.submit("issue", at=AT, net="2", material_id="coke", remark="Wet 5% 湿煤")
+    moved = plant.submit("transfer", at=AT, net="3", to_store_id="shed", to_material_id="coke")
+    reading = plant.approved("reading", at=AT, instrument_id="meter", value="10")
+    void = plant.decide(plant.submit(at=AT, net="9"), "void", "twice")
+    old, reader = plant.approved(at="2021-04-01 08:00", net="5", ticket="Z9"), office("verifier")
+    for query, expected in {
+        "": [receipt, issue, moved, reading],
+        "kind=issue": [issue],
+        "kind=issue,receipt": [receipt, issue],
+        "kind=issue&kind=receipt": [receipt, issue],
+        "material_id=coke": [issue, moved],
+        "material_id=power": [reading],
+        "store_id=shed": [moved],
+        "process_id=smelting": [issue],
+        "process_id=refining": [],
+        "instrument_id=meter": [reading],
+        "state=approved": [receipt, reading],
+        "state=pending": [issue, moved],
+        "state=void": [void],
+        "q=ｂ123": [receipt],
+        "q=u12345": [receipt],
+        "q=wet 5%25": [issue],
+        "q=湿煤": [issue],
+        "q=%25": [issue],
+        "q=anthracite": [],
+    }.items():
+        assert listed(reader.get(f"/entries?month=2026-03&{query}"))[::-1] == [
+            r.id for r in expected
+        ], query
+    for query in ("year=2021", "month=2021-04", "q=z9"):
+        assert listed(reader.get(f"/entries?{query}")) == [old.id]
+    assert old.id not in listed(reader.get("/entries"))
+    plant.edit(Enterprise, "plant", fiscal_start_month=5)
+    assert listed(reader.get("/entries?year=2020&fiscal=1")) == [old.id]
+
+
+@pytest.mark.parametrize("query", ["month=2026-13", "year=26", "month=%00"])
+def test_a_malformed_period_is_explained(office, query):
+    assert "Write a month as 2026-03" in office("verifier").get(f"/entries?{query}").text
+
+
+def test_totals_are_exact_and_keep_pending_apart(plant, office, monkeypatch):
+    plant.approved(at=AT, net="0.1")
+    plant.approved(at=AT, net="200", unit="kg")
+    base = plant.approved(at=AT, net="9")
+    plant.approved(at=AT, net="0.4", edits=base)
+    plant.submit(at=AT, net="2.85", unit="kg")
+    reader, url = office("verifier"), "/entries?month=2026-03"
+    expected = ["Receipt 无烟煤 Approved 3 0.7 t", "Receipt 无烟煤 Not yet counted 1 0.00285 t"]
+    assert totals(reader.get(url)) == expected
+    monkeypatch.setattr(finding, "TOTALLED_AT_ONCE", 3)
+    assert "Add up these entries" in reader.get(url).text
+    assert totals(reader.get(f"{url}&totals=1")) == expected
+
+
+def test_an_imported_entry_names_its_file_row_and_three_times(plant, office):
+    file = keep("plant", b"a,b", OTHER, None, "三月过磅.csv")
+    row = change(at=AT, net="30") | {"saved_at": "2026-03-06T01:00:00Z"}
+    origin, received = (
+        intake.Origin(Source.IMPORT, file_sha256=file),
+        now().replace(hour=2, minute=7),
+    )
+    intake.submit(plant.enterprise, [row], origin, file_rows=[17], at=received)
+    page = office("verifier").get(f"/entries/{row['id']}").text
+    for words in ("三月过磅.csv", "Row 17", AT, "2026-03-06 09:00", f"{received:%Y-%m-%d} 10:07"):
+        assert words in page
+
+
+def add_a_bit_of_everything(plant, times):
+    start = now() - timedelta(hours=1)
+    for n in range(times):
+        at = start + timedelta(seconds=n)
+        extras = {"ticket": f"{times}/{n}", "vehicle": f"V{n}", "instrument_id": "scale"}
+        plant.submit(at=at, gross="40", tare=str(n), photos=[plant.photo()], **extras)
+        plant.submit("issue", at=at, net=str(n + 1), material_id=("coke", "limestone")[n % 2])
+        plant.submit("reading", at=at, instrument_id="meter", value=str(n))
+        plant.submit("assay", at=at, material_id="coke", source="lab", carbon_pct="80")
+
+
+@pytest.mark.parametrize(("url", "most"), [("/review", 50), ("/entries", 14)])
+def test_a_longer_list_takes_no_more_queries(plant, office, url, most):
+    boss, counts = office("supervisor"), []
+    for times, rows in ((2, 8), (9, 44)):
+        add_a_bit_of_everything(plant, times)
+        with counted_queries() as statements:
+            assert len(listed(boss.get(url))) == rows
+        counts.append(len(statements))
+    assert counts[1] <= counts[0] <= most
