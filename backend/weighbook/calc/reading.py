@@ -50,6 +50,8 @@ def _not_json(error: json.JSONDecodeError) -> Text:
         cause = both("remove the comma before the closing bracket")
     elif found in "/#":
         cause = both("JSON has no comments")
+    elif not before:
+        cause = both("it must begin with an opening brace")
     else:
         cause = Text(error.msg, error.msg)
     text = both("The file is not valid JSON at line {line}, column {column}: {cause}")

@@ -49,8 +49,10 @@ def grid() -> ResponseReturnValue:
         form = GridForm(key=start.key if start else TYPED)
     options = []
     for factor in _relevant(in_force.known_grid_factors(me.enterprise).values()):
-        text = f"{figure(factor.value, 4)} · {factor.year} · {local(GRID_AREAS[factor.area])}"
-        options.append(SelectChoice(factor.key, text, optgroup=local(GRID_SERIES[factor.series])))
+        series, area = local(GRID_SERIES[factor.series]), local(GRID_AREAS[factor.area])
+        where = series if factor.area == NATION else area
+        text = f"{figure(factor.value, 4)} · {factor.year} · {where}"
+        options.append(SelectChoice(factor.key, text, optgroup=series))
     form.key.choices = [
         *options,
         SelectChoice(TYPED, _("A factor that I type"), optgroup=_("None of these")),

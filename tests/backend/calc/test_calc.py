@@ -27,6 +27,7 @@ def calc(tmp_path):
     [
         (" \r\n", "is empty"),
         (b"\x89PNG\xff\xff\xff", "not text"),
+        ("method,quantity", "must begin with an opening brace"),
         ("[]", "must be an object"),
         ("[" * 100_000, "nested too deeply"),
         ('{"method": "lead-smelting",\r\n"lines": [', "line 2, column 11: the file ends too soon"),
