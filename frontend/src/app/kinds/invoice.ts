@@ -1,0 +1,69 @@
+// A billed quantity for a period, or a green-power certificate.
+import { DAY } from "../basics/time";
+import { t } from "../basics/words";
+import type { Data } from "../protocol";
+import * as f from "./fields";
+import type { Context, Kind } from "./kind";
+
+function of(name: string, ...categories: string[]) {
+  return (data: Data, context: Context) =>
+    Boolean(data[name]) || categories.includes(f.materialOf(data, context)?.category ?? "");
+}
+
+export const invoice: Kind = {
+  name: "invoice",
+  label: ["Invoice", "结算"],
+  subject: "material_id",
+  fields: [
+    f.material(f.always),
+    f.store("store_id", ["Store or supply line", "仓库或供应管线"], {
+      options: (_, { setup }) => f.named(setup.stores),
+      propose: (data, context) => f.materialOf(data, context)?.store_id,
+    }),
+    f.choice(
+      "direction",
+      ["Direction", "购入/输出"],
+      { in: ["Bought", "购入"], out: ["Sold", "输出"] },
+      { type: "buttons", propose: () => "in" },
+    ),
+    { name: "period_start", label: ["First day", "起始日"], type: "day", required: true },
+    { name: "period_end", label: ["Last day", "截止日"], type: "day", required: true },
+    f.unit(["t", "kg", "L", "m3", "万m3", "Nm3", "万Nm3", "kWh", "万kWh", "MWh", "GJ", "kVAh"], {
+      type: "list",
+      remember: "by subject",
+    }),
+    f.number("quantity", ["Quantity", "数量"], { required: true, unit: f.ownUnit }),
+    {
+      name: "green_certificate",
+      label: ["This is a green-power certificate", "这是绿电凭证"],
+      type: "flag",
+      when: of("green_certificate", "power"),
+    },
+    f.number("reference_c", ["Reference temperature of the gas", "气体参比温度"], {
+      when: (data) => data.unit === "m3" || data.unit === "万m3",
+      unit: () => "°C",
+      signed: true,
+      remember: "by subject",
+    }),
+    f.number("pressure_mpa", ["Absolute steam pressure", "蒸汽绝对压力"], {
+      when: of("pressure_mpa", "steam"),
+      unit: () => "MPa",
+    }),
+    f.number("temperature_c", ["Temperature", "温度"], {
+      when: of("temperature_c", "steam", "hot_water"),
+      unit: () => "°C",
+      signed: true,
+    }),
+    f.supplier,
+    f.text("ticket", ["Invoice or certificate number", "发票或证书编号"]),
+    ...f.notes,
+  ],
+  amount: f.statedQuantity,
+  problems(data) {
+    const span = Date.parse(String(data.period_end)) - Date.parse(String(data.period_start));
+    if (span < 0) return { period_end: t("This is before the first day.", "早于起始日。") };
+    if (span > 366 * DAY)
+      return { period_end: t("A period is a year at most.", "结算期最长一年。") };
+    return undefined;
+  },
+};

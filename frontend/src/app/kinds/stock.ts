@@ -1,0 +1,116 @@
+// The kinds that weigh stock.
+import { t, type Words } from "../basics/words";
+import type { Data, Material } from "../protocol";
+import * as f from "./fields";
+import type { Context, Field, Kind } from "./kind";
+import * as weight from "./weight";
+
+function stocked({ category }: Material): boolean {
+  return !["power", "steam", "hot_water", "heat"].includes(category ?? "");
+}
+
+function supplyOf(data: Data, { setup }: Context) {
+  return setup.supplies.find(
+    (row) => row.material_id === data.material_id && row.store_id === data.store_id,
+  );
+}
+
+interface Parts {
+  /** The fields between the weight and the scale. */
+  own: Field[];
+  usual?: "scale" | "net";
+  /** Whether it comes or goes by road, with a ticket and a plate. */
+  byRoad?: boolean;
+}
+
+function weighing(name: string, label: Words, { own, usual = "scale", byRoad }: Parts): Kind {
+  return {
+    name,
+    label,
+    subject: "material_id",
+    fields: [
+      f.material(stocked),
+      ...weight.weightFields(usual),
+      f.text("ticket", ["Ticket number", "磅单号"], { folded: () => name === "count" }),
+      f.text("vehicle", ["Vehicle", "车号"], { folded: () => !byRoad, extra: "vehicles" }),
+      f.store("store_id", ["Store", "仓库"], {
+        propose: (data, context) => f.materialOf(data, context)?.store_id,
+      }),
+      ...own,
+      f.instrument(["Scale", "衡器"], (row) => row.kind === "scale", { remember: "always" }),
+      f.text("batch", ["Batch", "批次"], { folded: f.always }),
+      ...f.notes,
+    ],
+    problems: weight.weightProblems,
+    questions: weight.weightQuestions,
+    steering: weight.weightSteering,
+    amount: weight.netWeight,
+    isOpen: (data) => !weight.netWeight(data),
+    totalled: true,
+  };
+}
+
+const traded: Parts = { own: [f.supplier, weight.deductions], byRoad: true };
+
+const consumed: Parts = {
+  own: [
+    {
+      ...f.process,
+      propose: (data, context) => supplyOf(data, context)?.process_id,
+      follows: ["store_id"],
+    },
+    f.list(
+      "facility_id",
+      ["Facility", "设施"],
+      (data, { setup }) =>
+        f.named(
+          setup.facilities,
+          (row) => !row.process_id || !data.process_id || row.process_id === data.process_id,
+        ),
+      { remember: "by subject", follows: ["process_id"], folded: f.always },
+    ),
+    f.choice(
+      "use",
+      ["Use, if not the usual one", "用途（与平时不同时选）"],
+      {
+        fuel: ["Fuel", "燃料"],
+        reductant: ["Reductant", "还原剂"],
+        both: ["Fuel and reductant", "燃料兼还原剂"],
+        process: ["Process input", "过程原料"],
+        none: ["Non-emitting", "不产生排放"],
+      },
+      { folded: (data, context) => Boolean(supplyOf(data, context)?.use) },
+    ),
+  ],
+};
+
+export const receipt = weighing("receipt", ["Receipt", "进厂"], traded);
+export const outbound = weighing("outbound", ["Outbound", "退货/外售"], traded);
+export const issue = weighing("issue", ["Issue", "领用"], consumed);
+export const putback = weighing("putback", ["Putback", "退库"], consumed);
+
+export const transfer: Kind = {
+  ...weighing("transfer", ["Transfer", "调拨"], {
+    own: [
+      f.store("to_store_id", ["To store", "调入仓库"]),
+      f.material(stocked, {
+        name: "to_material_id",
+        label: ["Becomes material", "转为物料"],
+        required: false,
+        remember: "by subject",
+      }),
+    ],
+  }),
+  problems(data) {
+    const sameMaterial = (data.to_material_id ?? data.material_id) === data.material_id;
+    return sameMaterial && data.to_store_id === data.store_id
+      ? { to_store_id: t("Choose another store or material.", "请选择另一个仓库或物料。") }
+      : weight.weightProblems(data);
+  },
+};
+
+export const count: Kind = {
+  ...weighing("count", ["Stock count", "盘点"], { own: [f.closesMonth(3)], usual: "net" }),
+  questions: (data, context) => weight.weightQuestions(data, context, true),
+  totalled: false,
+};

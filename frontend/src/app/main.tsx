@@ -1,0 +1,46 @@
+import { render } from "preact";
+import { App } from "./App";
+import { t } from "./basics/words";
+import { keepUpToDate } from "./device/updates";
+import { BrowserNotice } from "./screens/notices";
+import { show, state } from "./state";
+import { getFacts, read } from "./store/db";
+import { explain } from "./sync/http";
+import { keepSyncing } from "./sync/schedule";
+
+async function start(): Promise<void> {
+  const [facts, drafts] = await read((tx) =>
+    Promise.all([getFacts(tx), tx.objectStore("drafts").getAll()]),
+  );
+  state.facts = facts;
+  // The system may have killed the page mid-entry, most often as the camera opened.
+  const draft = drafts.find(
+    ({ onScreen, ownerId }) => onScreen && ownerId === facts.shift?.operatorId,
+  );
+  if (draft) show([{ name: "form", draft }]);
+  render(<App />, document.body);
+  keepSyncing();
+}
+
+function Broken({ failure }: { failure: unknown }) {
+  return (
+    <main>
+      <h1>{t("Nothing can be recorded", "暂时无法记录")}</h1>
+      <BrowserNotice />
+      <p class="notice bad" role="alert">
+        {explain(failure)}
+        {t(
+          " Leave private browsing, or restart the phone. Do not clear the browser's data.",
+          "请退出无痕模式，或重启手机。不要清除浏览器数据。",
+        )}
+      </p>
+      <button type="button" class="button primary wide" onClick={() => location.reload()}>
+        {t("Try again", "重试")}
+      </button>
+    </main>
+  );
+}
+
+start()
+  .catch((failure) => render(<Broken failure={failure} />, document.body))
+  .then(keepUpToDate);

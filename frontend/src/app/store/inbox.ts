@@ -1,0 +1,74 @@
+// What a pull does to the phone's records.
+import { CLOCK_TOLERANCE, DAY } from "../basics/time";
+import type { Pulled, ServerEntry } from "../protocol";
+import { putFacts, type Writing, write } from "./db";
+import { amendEntry, nextOrder, putEntry } from "./entries";
+import { queueAllAgain, wantPhoto } from "./outbox";
+
+export function takePull(reply: Pulled): Promise<void> {
+  const serverTime = Date.parse(reply.server_time);
+  const clock = { server: serverTime, ahead: Date.now() - serverTime };
+  return write(async (tx) => {
+    const { mark, cursor, setup, last_readings: lastReadings } = reply;
+    await putFacts(tx, { mark, clock, ...(setup && { setup }) });
+    if (reply.restored) return queueAllAgain(tx);
+
+    await putFacts(tx, { cursor, ...(lastReadings && { lastReadings }) });
+    await dateReceipts(tx, serverTime);
+    for (const entry of reply.entries) await takeEntry(tx, entry, serverTime, true);
+    if (reply.unfinished) await takeUnfinished(tx, reply.unfinished, serverTime);
+    await Promise.all(reply.missing_photos.map((hash) => wantPhoto(tx, hash)));
+  });
+}
+
+/** Retention runs on the server's clock, so that a wrong one on the phone deletes nothing. */
+async function dateReceipts(tx: Writing, serverTime: number): Promise<void> {
+  const changes = tx.objectStore("changes");
+  const undated = await changes.index("sentAt").getAll(0);
+  const latest = new Map(undated.map(({ change }) => [change.entry_id, change]));
+  await Promise.all([
+    ...undated.map((kept) => changes.put({ ...kept, sentAt: serverTime })),
+    ...[...latest.values()].map((change) =>
+      amendEntry(tx, change.entry_id, ({ oddClock }) => ({
+        heardAt: serverTime,
+        oddClock: oddClock || Date.parse(change.saved_at) > serverTime + CLOCK_TOLERANCE,
+      })),
+    ),
+  ]);
+}
+
+async function takeEntry(tx: Writing, told: ServerEntry, serverTime: number, own: boolean) {
+  const head = told.revisions.find(({ change }) => change.id === told.head_id);
+  const held = await tx.objectStore("entries").get(told.entry_id);
+  // What the phone has yet to send is newer than anything the server can say.
+  if (!head || held?.unsent) return;
+  const longForgotten = serverTime - Date.parse(head.change.occurred_at) > 60 * DAY;
+  if (!held && own && longForgotten) return;
+  const same = held?.change.id === head.change.id;
+  await putEntry(tx, {
+    id: told.entry_id,
+    order: held?.order ?? (await nextOrder(tx)),
+    change: head.change,
+    state: head.state,
+    operatorName: head.operator_name,
+    own: own || Boolean(held?.own),
+    unsent: false,
+    refusal: same && head.state !== "void" ? held.refusal : undefined,
+    reason: head.reason ?? undefined,
+    decidedBy: head.decided_by ?? undefined,
+    oddClock: same && held.oddClock,
+    heardAt: serverTime,
+  });
+}
+
+async function takeUnfinished(tx: Writing, unfinished: ServerEntry[], serverTime: number) {
+  const entries = tx.objectStore("entries");
+  const listed = new Set(unfinished.map((told) => told.entry_id));
+  for (const attention of ["open", "returned"] as const) {
+    for (const held of await entries.index("attention").getAll(attention)) {
+      // The server reports this device's own entries itself; the others just leave the list.
+      if (!held.own && !listed.has(held.id)) await entries.delete(held.id);
+    }
+  }
+  for (const told of unfinished) await takeEntry(tx, told, serverTime, false);
+}

@@ -1,0 +1,121 @@
+// What the screens read. Each query goes through an index; none loads every entry or any photo.
+import { HOUR } from "../basics/time";
+import { normalised } from "../basics/typed";
+import type { LastReading } from "../protocol";
+import { type Entry, type Reading, read } from "./db";
+import { backlog } from "./outbox";
+
+export const SHIFT = 12 * HOUR;
+
+export interface Listed extends Entry {
+  photosWaiting: boolean;
+}
+
+function withPhotos(tx: Reading, entries: Entry[]): Promise<Listed[]> {
+  const uploads = tx.objectStore("uploads");
+  return Promise.all(
+    entries.map(async (entry) => {
+      const waiting = await Promise.all(entry.change.photos.map((hash) => uploads.getKey(hash)));
+      return { ...entry, photosWaiting: waiting.some(Boolean) };
+    }),
+  );
+}
+
+export function findEntry(id: string): Promise<Listed | undefined> {
+  return read(async (tx) => {
+    const entry = await tx.objectStore("entries").get(id);
+    return entry && (await withPhotos(tx, [entry]))[0];
+  });
+}
+
+export function findPhoto(hash: string): Promise<ArrayBuffer | undefined> {
+  return read((tx) => tx.objectStore("photos").get(hash));
+}
+
+export function outstanding() {
+  return read(async (tx) => {
+    const attention = tx.objectStore("entries").index("attention");
+    const [unsent, drafts, refused, returned, open] = await Promise.all([
+      backlog(tx),
+      tx.objectStore("drafts").getAll(),
+      attention.getAll("refused"),
+      attention.getAll("returned"),
+      attention.getAll("open"),
+    ]);
+    return { unsent, drafts, refused, returned, open };
+  });
+}
+
+export async function shiftEntries(operatorId: string): Promise<Entry[]> {
+  const recent = IDBKeyRange.bound(Date.now() - SHIFT, Date.now() + HOUR);
+  const entries = await read((tx) => tx.objectStore("entries").index("time").getAll(recent));
+  return entries.filter((entry) => entry.change.operator_id === operatorId && stands(entry));
+}
+
+function stands({ state }: Entry): boolean {
+  return state === "submitted" || state === "approved";
+}
+
+const SCANNED_AT_A_TIME = 200;
+
+/** This phone's entries that match, latest saved first. Between steps, a Save can have its turn. */
+export async function history(
+  matches: (entry: Entry) => boolean,
+  limit: number,
+  stale: () => boolean,
+): Promise<Listed[]> {
+  const found: Entry[] = [];
+  let below = Number.POSITIVE_INFINITY;
+  let step = limit;
+  while (below > 0 && found.length < limit && !stale()) {
+    const page = await read(async (tx) => {
+      const order = tx.objectStore("entries").index("order");
+      const top = (await order.openKeyCursor(IDBKeyRange.upperBound(below, true), "prev"))?.key;
+      below = top ? top - step + 1 : 0;
+      return top ? order.getAll(IDBKeyRange.bound(below, top)) : [];
+    });
+    found.push(...page.reverse().filter((entry) => entry.own && matches(entry)));
+    step = SCANNED_AT_A_TIME;
+  }
+  return read((tx) => withPhotos(tx, found.slice(0, limit)));
+}
+
+/** Other entries of the kind with this ticket, and open weighings of this vehicle. */
+export function lookalikes(kind: string, entryId: string, ticket: unknown, vehicle: unknown) {
+  const [number, plate] = [normalised(ticket), normalised(vehicle)];
+  const other = (entry: Entry) =>
+    entry.id !== entryId && entry.change.kind === kind && entry.state !== "void";
+  return read(async (tx) => {
+    const entries = tx.objectStore("entries");
+    const [same, open] = await Promise.all([
+      number ? entries.index("ticket").getAll(number) : [],
+      plate ? entries.index("attention").getAll("open") : [],
+    ]);
+    return {
+      sameTicket: same.find(other),
+      stillOpen: open.filter(other).find((e) => normalised(e.change.data.vehicle) === plate),
+    };
+  });
+}
+
+/** The meter's latest reading up to a time, from this phone's entries or the server's word. */
+export function previousReading(meter: string, time: number, entryId: string, told: LastReading[]) {
+  return read(async (tx): Promise<LastReading | undefined> => {
+    const entries = tx.objectStore("entries");
+    const until = IDBKeyRange.bound([meter, Number.NEGATIVE_INFINITY], [meter, time]);
+    let cursor = await entries.index("meter").openCursor(until, "prev");
+    while (cursor && (cursor.value.id === entryId || !stands(cursor.value))) {
+      cursor = await cursor.continue();
+    }
+    const change = cursor?.value.change;
+    const own = change && {
+      instrument_id: meter,
+      entry_id: change.entry_id,
+      value: String(change.data.value),
+      occurred_at: change.occurred_at,
+    };
+    const last = told.find((row) => row.instrument_id === meter && row.entry_id !== entryId);
+    if (!last || last.entry_id === own?.entry_id || Date.parse(last.occurred_at) > time) return own;
+    return own && Date.parse(own.occurred_at) >= Date.parse(last.occurred_at) ? own : last;
+  });
+}

@@ -1,0 +1,48 @@
+// When to sync: at launch, on resume, on reconnect, after saving, on a timer and on request.
+import { recordsChanged, state, update } from "../state";
+import { needsEnrolment } from "./http";
+import { round } from "./round";
+
+const IDLE_MS = 60_000;
+const FIRST_RETRY_MS = 2000;
+const LONGEST_RETRY_MS = 30_000;
+
+let timer: number | undefined;
+let failures = 0;
+let askedMeanwhile = false;
+
+export function syncIn(delay: number): void {
+  clearTimeout(timer);
+  timer = window.setTimeout(syncNow, delay);
+}
+
+export async function syncNow(): Promise<void> {
+  const token = state.facts.device?.token;
+  if (!token) return;
+  if (state.sync.running) {
+    askedMeanwhile = true;
+    return;
+  }
+  askedMeanwhile = false;
+  update({ sync: { running: true, failure: state.sync.failure } });
+  let failure: unknown;
+  try {
+    // One tab at a time. Without locks, the server's receipts still keep each entry single.
+    await (navigator.locks?.request("weighbook sync", () => round(token)) ?? round(token));
+    failures = 0;
+  } catch (error) {
+    failure = error;
+    failures += 1;
+  }
+  await recordsChanged().catch(() => {});
+  update({ sync: { running: false, failure } });
+  const retry = Math.min(FIRST_RETRY_MS * 2 ** (failures - 1), LONGEST_RETRY_MS);
+  syncIn(askedMeanwhile ? 0 : failure && !needsEnrolment(failure) ? retry : IDLE_MS);
+}
+
+export function keepSyncing(): void {
+  addEventListener("online", syncNow);
+  document.addEventListener("visibilitychange", () => document.hidden || syncNow());
+  // After the first screen is drawn.
+  syncIn(300);
+}
