@@ -13,6 +13,7 @@ from weighbook.demo.build import build
 from weighbook.demo.plant import LOGINS, PIN
 from weighbook.devices.models import Device
 from weighbook.devices.operations import issue_code
+from weighbook.server.options import EVERYWHERE
 from weighbook.server.run import listen, run
 
 PASSWORD = "weighbook-demo"
@@ -21,9 +22,9 @@ PASSWORD = "weighbook-demo"
 @click.command()
 @partial(data_option, default="demo-data")
 @click.option("--port", default=8000, type=click.IntRange(0, 65535), show_default=True)
-def demo(data: Path, port: int) -> None:
+@click.option("--lan", is_flag=True, help="Serve phones over HTTPS, with random passwords.")
+def demo(data: Path, port: int, lan: bool) -> None:
     """Run a sample lead smelter with synthetic data. It is made if the folder is empty."""
-    lan = False
     app = make_app(Settings(data.resolve()))
     with app.app_context():
         enterprise = _sample_plant(data)
@@ -34,9 +35,7 @@ def demo(data: Path, port: int) -> None:
             click.echo(f"  {username:<12}password {password}")
         click.echo(f"Field app at /app/: enrolment code {_code(enterprise)}, PIN {PIN}")
         session.commit()
-    listener = listen("127.0.0.1", port)
-    click.echo(f"Weighbook is at http://127.0.0.1:{listener.getsockname()[1]}/")
-    run(app, listener)
+    run(app, listen(EVERYWHERE if lan else "127.0.0.1", port))
 
 
 def _sample_plant(data: Path) -> Enterprise:

@@ -26,5 +26,3 @@ showCode();
 window.addEventListener("hashchange", showCode);
 const secureAddress = document.getElementById("untrusted")?.dataset.try;
 if (secureAddress) awaitTrust(secureAddress);
-
-export {};
