@@ -126,7 +126,12 @@ def _material(material: Material) -> None:
         units = (known.unit,)
     elif material.category == "organics":
         units = ("t",)
-        _organics(material)
+        _formula(material)
+        if not material.substance and material.factor is None:
+            problem = both("Residual organics have no default factor. Give a factor or a formula.")
+            raise invalid(problem, "factor")
+    elif material.category == "feedstock" and not find_material(material.substance or ""):
+        _formula(material)
     elif material.category == "co2":
         units = ("万Nm3",)
     if material.unit not in units:
@@ -134,15 +139,12 @@ def _material(material: Material) -> None:
         raise invalid(both("This material is accounted in %(unit)s.", unit=unit), "unit")
 
 
-def _organics(material: Material) -> None:
+def _formula(material: Material) -> None:
     if material.substance:
         try:
             stoichiometric_factor(material.substance)
         except InputError as error:
             raise invalid(error.problems[0].text, "substance") from None
-    elif material.factor is None:
-        problem = both("Residual organics have no default factor. Give a factor or a formula.")
-        raise invalid(problem, "factor")
 
 
 @check.register
@@ -219,5 +221,9 @@ def _event(event: InstrumentEvent) -> None:
     one_of(event, "kind", terms.INSTRUMENT_EVENTS)
     if event.day > session.get_one(Enterprise, event.enterprise_id).calendar.day_of(now()):
         raise invalid(both("This date is in the future."), "day")
+    if event.day.year < 1950:
+        raise invalid(both("Check the year."), "day")
+    if event.due_on and event.due_on.year > 2200:
+        raise invalid(both("Check the year."), "due_on")
     if event.kind == "calibration" and (event.due_on is None or event.due_on <= event.day):
         raise invalid(both("Give the certificate's last valid day, after its date."), "due_on")

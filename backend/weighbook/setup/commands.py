@@ -35,3 +35,5 @@ def init(data: Path, name: str, method: str, username: str, province: str | None
         enterprise = found(Enterprise(name=name, method=method, province=province), admin, None)
         done = f"Made {enterprise.name}. Run `weighbook serve` and sign in as {admin.username}."
     click.echo(done)
+    if METHODS[method].grid_series == "regional" and not province:
+        click.echo("Bought power needs a grid factor: set the province under Plant details.")

@@ -1,6 +1,7 @@
 """Makes an enterprise that can be used at once. A plant type is a file in plant_types/."""
 
 import tomllib
+from collections.abc import Mapping
 from dataclasses import dataclass
 from decimal import Decimal
 from pathlib import Path
@@ -50,6 +51,13 @@ def found(
     if plant_type:
         _furnish(enterprise, unit, plant_type.contents, actor_id)
     return enterprise
+
+
+def found_by_type(details: Mapping[str, Any], admin: User, actor_id: str | None) -> Enterprise:
+    """`details` are an enterprise's columns, with a `plant_type` in place of its method."""
+    columns = dict(details)
+    plant_type = PLANT_TYPES[columns.pop("plant_type")]
+    return found(Enterprise(method=plant_type.method, **columns), admin, actor_id, plant_type)
 
 
 def _furnish(

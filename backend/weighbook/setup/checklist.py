@@ -1,0 +1,70 @@
+"""What a new plant still has to do. Each step is judged from the data, never ticked by hand."""
+
+from typing import NamedTuple
+
+import sqlalchemy as sa
+
+from weighbook.accounts.models import Enterprise, Role
+from weighbook.accounts.operations import members
+from weighbook.core.db import session
+from weighbook.core.i18n import _
+from weighbook.devices.models import Device
+from weighbook.entries.models import Revision
+from weighbook.plant.models import Instrument, Material, listed
+from weighbook.setup.changes import any_entry
+from weighbook_sync.states import State
+
+
+class Step(NamedTuple):
+    key: str
+    title: str
+    advice: str
+    done: bool
+
+
+def steps(enterprise: Enterprise) -> list[Step]:
+    ours = enterprise.id
+    materials = [material for material in listed(Material, ours) if not material.retired]
+    people = [member for member in members(ours) if member.in_force]
+    operators = {member.user_id for member in people if Role.OPERATOR in member.roles}
+    supervisors = {member.user_id for member in people if Role.SUPERVISOR in member.roles}
+    phone = sa.select(Device.id).filter_by(enterprise_id=ours, revoked_at=None)
+    counted = Revision.kind == "count", Revision.state == State.APPROVED
+    return [
+        Step(
+            "materials",
+            _("Check materials and processes"),
+            _("Retire what you do not use, add what is missing, and classify every material."),
+            bool(materials) and all(material.category for material in materials),
+        ),
+        Step(
+            "instruments",
+            _("Register scales and meters"),
+            _("Give each its number and its latest certificate, then print the labels."),
+            any(not instrument.retired for instrument in listed(Instrument, ours)),
+        ),
+        Step(
+            "people",
+            _("Add operators and supervisors"),
+            _("An operator needs only a name and a PIN. Nobody approves their own entry."),
+            bool(operators and supervisors) and len(operators | supervisors) > 1,
+        ),
+        Step(
+            "stock",
+            _("Enter the opening stock"),
+            _("Record a count of each material in each store, and have someone else approve it."),
+            any_entry(ours, *counted),
+        ),
+        Step(
+            "phone",
+            _("Enrol the first phone"),
+            _("Install the field app on it, and scan its enrolment code."),
+            session.scalar(phone.where(Device.enrolled_at.is_not(None)).limit(1)) is not None,
+        ),
+        Step(
+            "details",
+            _("Complete the details for reports"),
+            _("The annual report needs the credit code, the address and a contact person."),
+            all((enterprise.credit_code, enterprise.address, enterprise.contact_name)),
+        ),
+    ]

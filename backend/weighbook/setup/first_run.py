@@ -1,0 +1,45 @@
+"""The code that guards an empty installation. Only who can see the console or the folder has it."""
+
+import hmac
+import re
+import unicodedata
+
+import sqlalchemy as sa
+
+from weighbook.accounts import throttle
+from weighbook.accounts.models import Enterprise
+from weighbook.core.db import session
+from weighbook.core.failures import invalid
+from weighbook.core.i18n import both
+from weighbook.core.settings import settings
+
+_SECRET = "first-run"
+_DIGITS = 12
+
+
+def is_empty() -> bool:
+    return session.scalar(sa.select(Enterprise.id).limit(1)) is None
+
+
+def _derived(purpose: str) -> str:
+    return hmac.new(settings().secret(_SECRET).encode(), purpose.encode(), "sha256").hexdigest()
+
+
+def code() -> str:
+    digits = f"{int(_derived('code'), 16) % 10**_DIGITS:0{_DIGITS}}"
+    return "-".join(re.findall("....", digits))
+
+
+def ticket() -> str:
+    """Kept in the session of whoever gave the code. It is also the first enterprise's id."""
+    return _derived("ticket")[:16]
+
+
+def redeem(typed: str, address: str | None) -> str:
+    allowances = {f"first-run {address}": 10, "first-run": 100}
+    throttle.check(allowances)
+    digits = re.sub(r"[^0-9]", "", unicodedata.normalize("NFKC", typed))
+    if not hmac.compare_digest(digits, code().replace("-", "")):
+        throttle.fail(allowances)
+        raise invalid(both("This is not the code in the server's window."), "code")
+    return ticket()

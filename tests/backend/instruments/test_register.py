@@ -1,0 +1,126 @@
+import io
+import re
+from datetime import date, timedelta
+from decimal import Decimal
+
+import pytest
+
+from tests.support.closed import mark_closed
+from tests.support.forms import refused, saved, send
+from tests.support.plant import jpeg
+from weighbook.core.db import now, session
+from weighbook.plant import models as m
+from weighbook.plant.operations import find
+from weighbook.plant.register import register_rows
+
+PASSED = {"kind": "calibration", "day": "2025-03-01", "due_on": "2026-02-28"}
+
+
+def event(kind, day, due_on=None, **more):
+    day, due_on = date.fromisoformat(day), due_on and date.fromisoformat(due_on)
+    return m.InstrumentEvent(instrument_id="new", kind=kind, day=day, due_on=due_on, **more)
+
+
+def test_the_register_says_how_each_instrument_stood_on_a_day(plant):
+    plant.add(
+        m.Instrument(id="new", name="台秤", code="A-1", kind="scale"),
+        event("calibration", "2024-03-01", "2025-02-28"),
+        event("failed", "2025-04-01"),
+        event("calibration", "2025-05-01", "2026-04-30", retired=True),
+        event("failed", "2025-06-01"),
+        event("calibration", "2025-06-01", "2026-05-31", restricted=True),
+    )
+    for day, status, due_soon in [
+        ("2024-02-29", "uncalibrated", False),
+        ("2025-01-28", "valid", False),
+        ("2025-01-29", "valid", True),
+        ("2025-02-28", "valid", True),
+        ("2025-03-01", "overdue", False),
+        ("2025-05-02", "stopped", False),
+        ("2025-06-01", "restricted", False),
+    ]:
+        row = register_rows("plant", date.fromisoformat(day))[0]
+        assert (row.instrument.code, row.status, row.due_soon) == ("A-1", status, due_soon), day
+
+
+def test_a_sub_meter_takes_its_unit_and_line_from_its_kind_and_material(office):
+    form = {"name": "分表", "kind": "power_meter", "role": "sub", "material_id": "power"}
+    client = office("accountant")
+    refused(send(client, "/instruments/new", **form), "process that it feeds")
+    saved(send(client, "/instruments/new", **form, process_id="smelting", capacity_t="9"))
+    made = find(m.Instrument, "plant", "分表")
+    assert (made.code, made.unit, made.store_id, made.capacity_t) == ("JL-001", "kWh", "grid", None)
+
+
+def test_a_multiplier_with_readings_changes_only_as_a_correction_before_a_close(office, plant):
+    client, url = office("accountant"), "/instruments/meter/edit"
+    plant.approved("reading", "2026-01-31 08:00", instrument_id="meter", value="5")
+    refused(send(client, url, multiplier="100"), "would restate its stored readings")
+    saved(send(client, url, multiplier="100", restate="y"))
+    mark_closed("2026-01")
+    refused(send(client, url, multiplier="10", restate="y"), "A closed month holds readings")
+    saved(send(client, url, location="配电室"))
+    assert session.get(m.Instrument, "meter").multiplier == Decimal(100)
+
+
+def test_a_certificate_is_kept_and_a_verifier_can_open_it(office):
+    picture = jpeg()
+    upload = {"file": (io.BytesIO(picture), "证书.jpg"), "certificate_number": "JD-7"}
+    saved(send(office("admin"), "/instruments/scale/record", **PASSED, **upload))
+    verifier = office("verifier")
+    page = verifier.get("/instruments/scale").text
+    assert "JD-7" in page
+    assert verifier.get(re.search(r"/evidence/\w+", page)[0]).data == picture
+
+
+@pytest.mark.parametrize(
+    ("change", "words"),
+    [
+        ({"due_on": ""}, "last valid day"),
+        ({"due_on": "2025-02-28"}, "last valid day"),
+        ({"day": "2199-01-01"}, "in the future"),
+        ({"kind": "document"}, "Choose the file"),
+        ({"file": b"<script>"}, "not a photo or PDF"),
+        ({"file": jpeg()[:400]}, "not a photo or PDF"),
+    ],
+)
+def test_a_bad_line_is_refused(office, change, words):
+    if "file" in change:
+        change = {"file": (io.BytesIO(change["file"]), "a.pdf")}
+    refused(send(office("admin"), "/instruments/scale/record", **PASSED | change), words)
+    assert len(session.get(m.Instrument, "scale").events) == 1
+
+
+def test_a_line_gets_its_file_once_and_can_be_struck_out(office):
+    client, line = office("admin"), session.get(m.Instrument, "scale").events[0]
+    url = f"/instruments/lines/{line.id}"
+    saved(send(client, f"{url}/file", file=(io.BytesIO(jpeg()), "a.jpg")))
+    refused(send(client, f"{url}/file", file=(io.BytesIO(jpeg()), "b.jpg")), "has its file")
+    saved(client.submit(f"{url}/withdraw"))
+    page = client.get("/instruments/scale").text
+    assert "No certificate" in page
+    assert "Entered by mistake" in page
+
+
+def test_the_list_picks_out_what_is_due(office, plant):
+    soon = now().date() + timedelta(days=10)
+    plant.edit(m.InstrumentEvent, session.get(m.Instrument, "meter").events[0].id, due_on=soon)
+    page = office("supervisor").get("/instruments/?due=1").text
+    assert "关口电表" in page
+    assert "1号地磅" not in page
+
+
+def test_only_keepers_of_the_enterprise_change_an_instrument(office):
+    line = session.get(m.Instrument, "scale").events[0].id
+    posts = [
+        "scale/edit",
+        "scale/record",
+        "scale/retire",
+        f"lines/{line}/withdraw",
+        f"lines/{line}/file",
+    ]
+    for user, status in (("supervisor", 403), ("verifier", 403), ("outsider", 404)):
+        client = office(user)
+        assert {client.submit(f"/instruments/{path}").status_code for path in posts} == {status}
+    assert client.get("/instruments/scale").status_code == 404
+    assert client.get("/instruments/labels?id=scale").status_code == 404
