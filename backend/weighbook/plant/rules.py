@@ -115,8 +115,8 @@ def _material(material: Material) -> None:
     _positive(material, "usual_max")
     _within(material, "density", "0.3", "3")
     _within(material, "factor", "0", "1000")
-    _within(material, "fossil_pct", "0", "100")
-    _within(material, "conversion_pct", "0", "100")
+    for field in ("fossil_pct", "conversion_pct", "removal_pct", "uptime_pct"):
+        _within(material, field, "0", "100")
 
     units: Collection[str] = terms.CARRIER_UNITS.get(material.category or "", terms.MATERIAL_UNITS)
     if material.category in ("fuel", "carbonate"):

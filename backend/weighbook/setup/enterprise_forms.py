@@ -13,12 +13,13 @@ from weighbook.accounts.models import Enterprise
 from weighbook.core.forms import CheckboxesField, WordsField
 from weighbook.core.i18n import _, _l, language, local
 from weighbook.plant.operations import NAME_LENGTH
-from weighbook.setup.fields import NONE, Choice, RowForm
+from weighbook.setup.fields import NONE, Choice, RowForm, choices
 from weighbook.setup.founding import PLANT_TYPES
 from weighbook.setup.plant_forms import METHOD_NAMES
 from weighbook_factors import GRID_AREAS, METHODS, PROVINCES
 from weighbook_sync.kinds import KINDS
 
+_PROVINCES = {name: GRID_AREAS[name] for name in PROVINCES}
 _ELSEWHERE = "elsewhere"
 _CODE_CHARACTERS = "0123456789ABCDEFGHJKLMNPQRTUWXY"
 
@@ -49,7 +50,7 @@ class _BasicsForm(RowForm):
     credit_code = WordsField(_l("Unified social credit code"), [_credit_code])
     province = Choice(
         _l("Province"),
-        {name: GRID_AREAS[name] for name in PROVINCES},
+        _PROVINCES,
         NONE,
         description=_l("It selects the regional grid factor."),
     )
@@ -75,14 +76,14 @@ class NewEnterpriseForm(_BasicsForm):
 
     def __init__(self, **data: Any) -> None:
         super().__init__(**data)
-        self.plant_type.choices = [(key, local(it.title)) for key, it in PLANT_TYPES.items()]
+        self.plant_type.choices = choices({key: it.title for key, it in PLANT_TYPES.items()})
         about = {
             key: (local(it.about), local(METHODS[it.method].name))
             for key, it in PLANT_TYPES.items()
         }
         self.explained = {"plant_type": about}
         # Without a province, some methods have no grid factor: the choice must be deliberate.
-        self.province.choices.append((_ELSEWHERE, _("Elsewhere")))
+        self.province.offer({**_PROVINCES, _ELSEWHERE: _("Elsewhere")})
         self.province.validators, self.province.flags.required = [DataRequired()], True
 
     def values(self) -> dict[str, Any]:
@@ -124,6 +125,6 @@ class DetailsForm(_BasicsForm):
         super().__init__(row)
         self.time_zone.offer(_zones() | {row.time_zone: row.time_zone})
         self.fiscal_start_month.offer(get_month_names(locale=language()))
-        self.photo_kinds.choices = [(name, local(kind.label)) for name, kind in KINDS.items()]
+        self.photo_kinds.choices = choices({name: kind.label for name, kind in KINDS.items()})
         if row.credit_code == self.credit_code.data:  # sample data has no real code
             self.credit_code.validators = []

@@ -4,7 +4,7 @@ from collections.abc import Callable, Iterable, Mapping
 from typing import Any, ClassVar
 
 from markupsafe import Markup
-from wtforms import Field, HiddenField, SelectField
+from wtforms import Field, HiddenField, SelectChoice, SelectField
 from wtforms.validators import DataRequired
 
 from weighbook.accounts.access import visitor
@@ -23,6 +23,11 @@ def name_field(label: str | None = None, description: str = "") -> WordsField:
     return WordsField(label or _l("Name"), [DataRequired()], description=description)
 
 
+def choices(options: Mapping[Any, str | Text]) -> list[SelectChoice]:
+    labels = {key: local(it) if isinstance(it, Text) else str(it) for key, it in options.items()}
+    return [SelectChoice(str(key), label) for key, label in labels.items()]
+
+
 class Choice(SelectField):
     """One of `options`. With a `blank`, choosing nothing gives None."""
 
@@ -39,8 +44,7 @@ class Choice(SelectField):
         self.offer(options or {})
 
     def offer(self, options: Mapping[Any, str | Text]) -> None:
-        labelled = [(k, local(v) if isinstance(v, Text) else v) for k, v in options.items()]
-        self.choices = [("", self.blank), *labelled] if self.blank else labelled
+        self.choices = choices({"": self.blank, **options} if self.blank else options)
 
 
 class Reference(Choice):

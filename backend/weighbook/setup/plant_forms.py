@@ -124,6 +124,8 @@ class MaterialForm(RowForm):
     conversion_pct = NumberField(
         _l("Share that decomposes (%)"), description=_l("Left empty, 100 is assumed.")
     )
+    removal_pct = NumberField(_l("N₂O removed by abatement (%)"))
+    uptime_pct = NumberField(_l("Abatement's share of running time (%)"))
 
     extra = ("formula",)
     only_if: ClassVar = {
@@ -136,6 +138,7 @@ class MaterialForm(RowForm):
             "category",
             ("fuel", "carbonate", "organics", "product", "steam", "hot_water", "heat"),
         ),
+        **dict.fromkeys(("removal_pct", "uptime_pct"), ("category", ("product",))),
         "conversion_pct": ("category", ("carbonate", "organics")),
     }
 

@@ -13,7 +13,7 @@ from weighbook.core.forms import CheckboxesField, WordsField
 from weighbook.core.i18n import _, _l
 from weighbook.plant.models import Process, listed
 from weighbook.plant.operations import clean_name
-from weighbook.setup.fields import RowForm, name_field
+from weighbook.setup.fields import RowForm, choices, name_field
 
 _NEW = {"autocomplete": "new-password"}
 _ROLE_HELP = {
@@ -53,7 +53,7 @@ class OwnPasswordForm(RowForm):
 
 class UserForm(RowForm):
     name = name_field(_l("Person's name"), _l("Phones and ledgers show it."))
-    roles = CheckboxesField(_l("Roles"), choices=[(r.value, t) for r, t in ROLE_LABELS.items()])
+    roles = CheckboxesField(_l("Roles"))
     pin = PasswordField(
         _l("New PIN"),
         description=_l("4 to 8 digits, for an operator. Left empty, it stays as it is."),
@@ -84,12 +84,13 @@ class UserForm(RowForm):
             if membership.expires_at:
                 data["last_day"] = last_day(membership)
         super().__init__(membership, **data)
+        self.roles.choices = choices(ROLE_LABELS)
         self.explained = {"roles": {role: (text,) for role, text in _ROLE_HELP.items()}}
         held = membership.process_ids if membership else ()
         processes = listed(Process, enterprise.id)
-        self.process_ids.choices = [
-            (p.id, p.name) for p in processes if not p.retired or p.id in held
-        ]
+        self.process_ids.choices = choices(
+            {p.id: p.name for p in processes if not p.retired or p.id in held}
+        )
         self.process_ids.render_kw = {"data-only-if": "roles", "data-among": Role.SUPERVISOR}
         self.pin.render_kw = self.pin.render_kw | {
             "data-only-if": "roles",

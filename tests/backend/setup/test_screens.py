@@ -42,7 +42,7 @@ def test_another_enterprise_neither_sees_nor_changes_nor_refers_to_a_row(office)
     assert "焦炭" not in outsider.get("/plant/materials").text
     assert outsider.submit("/plant/materials/coke", {"name": "x"}).status_code == 404
     assert outsider.submit("/plant/materials/coke/retire").status_code == 404
-    assert send(outsider, "/plant/materials/other-coal", store_id="yard").status_code == 422
+    assert send(outsider, "/plant/materials/othercoal", store_id="yard").status_code == 422
 
 
 def test_every_form_saved_untouched_changes_nothing(office):
@@ -82,11 +82,11 @@ def test_a_new_usual_store_gets_a_rule(office):
 
 
 def test_shares_are_read_as_people_type_them(office):
-    client, url = office("accountant"), "/plant/rules/power-grid"
+    client, url = office("accountant"), "/plant/rules/powergrid"
     refused(send(client, url, **{"shares-smelting": "70", "shares-refining": "20"}), "add up to 90")
     refused(send(client, url, **{"shares-smelting": "七十"}), "Write a number")
     saved(send(client, url, **{"shares-smelting": "７０。5%", "shares-refining": "29.5"}))
-    assert session.get(m.Supply, "power-grid").shares == {"smelting": "70.5", "refining": "29.5"}
+    assert session.get(m.Supply, "powergrid").shares == {"smelting": "70.5", "refining": "29.5"}
 
 
 def test_a_save_from_a_stale_page_is_refused(office):
@@ -110,7 +110,7 @@ def test_a_store_with_stock_cannot_become_a_line(office, plant):
 
 
 def test_a_change_that_breaks_a_rule_names_the_rule(office, plant):
-    plant.edit(m.Supply, "anthracite-yard", use="both")
+    plant.edit(m.Supply, "anthraciteyard", use="both")
     client = office("accountant")
     refused(send(client, "/plant/processes/smelting", metal=""), "First change “无烟煤 · 原料场”")
     refused(send(client, "/setup/details", method="waste-battery"), "does not count this use")
@@ -132,7 +132,7 @@ def test_a_retired_row_leaves_the_list_and_can_come_back(office):
 def test_a_row_that_others_rely_on_is_not_retired(office):
     client = office("admin")
     assert "still rely on it: 还原炉、" in retire(client, "/plant/processes/smelting")
-    assert "only one left" in retire(office("outsider"), "/plant/stores/other-store")
+    assert "only one left" in retire(office("outsider"), "/plant/stores/otherstore")
     assert not session.get(m.Process, "smelting").retired
 
 

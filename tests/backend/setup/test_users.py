@@ -76,7 +76,7 @@ def test_a_verifier_has_access_through_the_last_day_in_the_plants_time(office):
 
 def test_a_supervisor_is_limited_to_processes_of_the_enterprise(office):
     client, url = office("admin"), page_of("supervisor")
-    assert send(client, url, process_ids=["other-store"]).status_code == 422
+    assert send(client, url, process_ids=["otherstore"]).status_code == 422
     saved(send(client, url, process_ids=["refining"]))
     assert membership("supervisor").process_ids == ["refining"]
 

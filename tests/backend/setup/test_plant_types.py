@@ -1,0 +1,121 @@
+"""Each plant type, as it comes, in a new enterprise of a group."""
+
+from decimal import Decimal
+from fractions import Fraction
+
+import pytest
+import sqlalchemy as sa
+
+from tests.support.forms import refused, saved, send
+from tests.support.plant import Plant
+from weighbook.accounts.models import Enterprise, Membership, Role, User
+from weighbook.accounts.operations import add_user
+from weighbook.core.db import session
+from weighbook.ledger.books import month_book
+from weighbook.plant import models as m
+from weighbook.plant.operations import supplies_of
+from weighbook.setup.founding import PLANT_TYPES
+from weighbook_factors import find_process
+
+AT = "2026-03-10 08:00"
+MARCH = {"period_start": "2026-03-01", "period_end": "2026-03-31"}
+# The materials that must give CO2, and the method.
+EXPECTED = {
+    "primary-lead": ("lead-smelting", "无烟煤 粉煤 焦炭 石灰石 纯碱 汽油"),
+    "secondary-lead-batteries": ("lead-acid-recycling", "无烟煤 焦炭 石灰石 纯碱"),
+    "secondary-lead-scrap": ("lead-smelting", ""),
+    "lithium-recycling": ("waste-battery", "残存碳酸乙烯酯 残存聚偏氟乙烯 石灰石 纯碱"),
+    "battery-making": ("general-industry", ""),
+    "other": ("general-industry", "烟煤"),
+}
+
+
+def add_enterprise(client, plant_type="other", name="二厂"):
+    saved(send(client, "/group/new", name=name, province="河南", plant_type=plant_type))
+    ours = session.scalar(sa.select(Enterprise.id).filter_by(name=name))
+    add_user(ours, session.get(User, "operator"), [Role.OPERATOR], None)
+    return Plant(ours)
+
+
+def use_ten_of_everything(plant):
+    for material in m.listed(m.Material, plant.id):
+        what = {"material_id": material.id, "unit": material.unit}
+        if material.category == "product":
+            plant.decide(plant.submit("output", AT, quantity="10", **what), by="admin")
+        for supply in supplies_of(material):
+            what["store_id"] = supply.store_id
+            if supply.basis == "invoices":
+                entries = [plant.submit("invoice", AT, quantity="10", **MARCH, **what)]
+            else:
+                entries = [
+                    plant.submit(kind, AT, net="10", **what) for kind in ("receipt", "issue")
+                ]
+            for entry in entries:
+                plant.decide(entry, by="admin")
+
+
+@pytest.mark.parametrize("plant_type", PLANT_TYPES)
+def test_a_plant_type_gives_a_working_ledger_as_it_comes(office, plant_type):
+    method, emitting = EXPECTED[plant_type]
+    plant = add_enterprise(office("admin"), plant_type)
+    use_ten_of_everything(plant)
+    book = month_book(plant.enterprise, "2026-03")
+
+    assert book.result.method == method
+    assert [finding.text.en for finding in book.findings if finding.blocks] == []
+    emitted = {line.line.label for line in book.result.lines if line.tco2 > 0}
+    assert emitted == {"柴油", "天然气", "电力", *emitting.split()}
+    gas = next(line for line in book.result.lines if line.line.label == "天然气")
+    # All four methods give 389.31 GJ per 万Nm³, 15.3 tC/TJ and 99% oxidation.
+    assert gas.tco2 == 10 * Fraction("389.31") * Fraction("0.0153") * Fraction("0.99") * 44 / 12
+    if method.startswith("lead"):
+        main = [p.name for p in m.listed(m.Process, plant.id) if p.kind == "main"]
+        assert main
+        assert all(map(find_process, main))
+
+
+def test_with_one_enterprise_only_one_link_mentions_others(office):
+    client = office("admin")
+    for path in ("/setup/checklist", "/plant/", "/plant/units", "/users", "/users/new", "/account"):
+        assert "enterprise" not in client.get(path).text.lower()
+    assert client.get("/setup/details").text.lower().count("enterprise") == 1
+    assert "/group/" not in office("accountant").get("/setup/details").text
+    assert office("accountant").get("/group/new").status_code == 403
+    refused(
+        send(client, "/group/new", name="测试铅厂", province="河南", plant_type="other"), "already"
+    )
+
+
+def test_a_group_sees_side_by_side_only_the_enterprises_that_the_user_may_read(office, plant):
+    admin = office("admin")
+    second = add_enterprise(admin, "secondary-lead-batteries")
+    coke = next(it for it in m.listed(m.Material, second.id) if it.name == "焦炭")
+    there = {"material_id": coke.id, "store_id": coke.store_id}
+    second.decide(second.submit("issue", net="100", **there), by="admin")
+    plant.approved("issue", net="10", material_id="coke")
+
+    page = admin.get("/group/").text
+    for tonnes in (10, 100, 110):
+        assert f">{tonnes * Decimal('2.862'):.2f}<" in page
+    assert "外部企业" not in page
+    assert admin.get("/group/?year=99999").status_code == 404
+
+    add_user(second.id, session.get(User, "accountant"), [Role.OPERATOR], None)
+    accountant = office("accountant")
+    accountant.submit("/enterprise", {"enterprise_id": "plant"})
+    page = accountant.get("/group/").text
+    assert ">28.62<" in page
+    assert "286.20" not in page
+
+
+def test_a_colleague_joins_a_second_enterprise_with_the_same_account(office):
+    admin = office("admin")
+    second = add_enterprise(admin)
+    assert "审核人甲" in admin.get("/users").text
+    saved(send(admin, "/users/new?colleague=supervisor", roles=["accountant"]))
+    roles = sa.select(Membership.enterprise_id, Membership.roles).filter_by(user_id="supervisor")
+    assert dict(session.execute(roles).all()) == {
+        "plant": ["supervisor"],
+        second.id: ["accountant"],
+    }
+    assert "Group totals" in office("supervisor").get("/account").text
