@@ -7,6 +7,7 @@ from itertools import groupby
 from random import Random
 
 from weighbook.accounts.models import Enterprise
+from weighbook.closing.operations import close_month
 from weighbook.demo import mistakes, plant, stock
 from weighbook.demo.meters import Meters
 from weighbook.demo.planned import Month, Planned
@@ -42,9 +43,17 @@ def build(now: datetime, progress: Callable[[str], None]) -> Enterprise:
             revisions = recorder.send(recorder.changes(made, synced_at), synced_at)
             if made[-1].at < reviewed_until:
                 recorder.approve(revisions, min(now, synced_at + timedelta(minutes=45)))
+        if month in closed:
+            _close(enterprise, month, min(now, calendar.end(month) + timedelta(hours=9)))
         progress(month)
     mistakes.make(recorder, now, calendar.end(closed[-1]) - timedelta(days=1, hours=9))
     return enterprise
+
+
+def _close(enterprise: Enterprise, month: str, at: datetime) -> None:
+    close_month(
+        enterprise, month, "accountant", explanation="合成示例：已核实，不影响核算。", at=at
+    )
 
 
 def _batches(entries: Iterable[Planned], days: int) -> list[list[Planned]]:

@@ -7,7 +7,8 @@ from uuid import uuid4
 
 from weighbook.demo.planned import Planned
 from weighbook.demo.recorder import Change, Recorder
-from weighbook.entries import verdicts
+from weighbook.entries import intake, verdicts
+from weighbook.entries.models import Source
 from weighbook_sync.states import Event
 
 _DELIVERY = {
@@ -17,6 +18,7 @@ _DELIVERY = {
     "instrument_id": "bridge",
     "unit": "t",
 }
+_COKE = {"material_id": "coke", "store_id": "coalyard", "unit": "t"}
 
 
 def make(recorder: Recorder, now: datetime, closed_at: datetime) -> None:
@@ -55,7 +57,10 @@ def make(recorder: Recorder, now: datetime, closed_at: datetime) -> None:
             delivery(tare=None),
             delivery(instrument_id="overdue"),
             delivery(instrument_id="stopped"),
-            delivery(instrument_id="coarse"),
+            entry("issue", instrument_id="coarse", net=D("8.4"), **_COKE),
+            delivery(supplier_id="former"),
+            delivery() | {"operator_id": "leaver"},
+            delivery(estimate_method="地磅故障，按发货单位磅单估算"),
             delivery(closed_at, remark="补录：磅单遗漏在磅房"),
             entry("issue", material_id="oxalic", store_id="chemicals", net=D("4.5"), unit="t"),
             entry("reading", instrument_id="poweroffices", value=D("12.5")),
@@ -65,7 +70,13 @@ def make(recorder: Recorder, now: datetime, closed_at: datetime) -> None:
     )
     verdicts.decide(unreadable, Event.RETURN, "supervisor", "照片上的皮重看不清，请重拍磅单")
 
-    again = delivery(**{name: D(twin["data"][name]) for name in ("gross", "tare")})
-    again["data"] |= {"vehicle": twin["data"]["vehicle"]}
+    weights = {name: D(twin["data"][name]) for name in ("gross", "tare")}
+    twin_data = twin["data"] | weights
+    again = entry("receipt", datetime.fromisoformat(twin["occurred_at"]), **twin_data)
     recorder.send([again, edit(disputed, batch="乙班补录")], now, "shopphone")
     recorder.send([delivery()], now, "shopphone", skew_s=5 * 3600)
+
+    misread = delivery()
+    recorder.send([misread], now)
+    from_weighbridge = edit(misread, gross=str(D(misread["data"]["gross"]) + D("0.9")))
+    intake.submit_one(recorder.enterprise, from_weighbridge, intake.Origin(Source.API))

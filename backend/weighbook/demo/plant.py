@@ -89,6 +89,9 @@ def set_up(moment: datetime) -> Enterprise:
             set_pin(user, PIN)
         expires_at = now() + timedelta(days=90) if role == Role.VERIFIER else None
         add_user(enterprise.id, user, [role], None, expires_at=expires_at)
+    add_user(
+        enterprise.id, User(id="leaver", name="已离岗司磅员"), [Role.OPERATOR], None, retired=True
+    )
 
     instruments = list(_instruments())
     phones = [
@@ -137,6 +140,7 @@ def _places() -> Iterator[Owned]:
         yield _named(m.Store, id_, is_line=True)
     for id_ in ("colliery", "quarry", "chemist", "oil", "gasworks", "utility"):
         yield _named(m.Supplier, id_)
+    yield m.Supplier(id="former", name="已停用供应商戊", retired=True)
 
 
 def _materials() -> Iterator[Owned]:
