@@ -7,6 +7,9 @@ from sqlalchemy.orm import Mapped, mapped_column
 
 from weighbook.core.db import Model
 
+# All but the three actions that make up nearly the whole log.
+RARE = sa.text("action NOT IN ('entry.submitted', 'entry.approved', 'evidence.stored')")
+
 
 class LogHead(Model):
     """The end of the chain. Writers lock this row, so an enterprise changes one step at a time."""
@@ -20,7 +23,13 @@ class LogHead(Model):
 
 class LogRow(Model):
     __tablename__ = "log"
-    __table_args__ = (sa.Index(None, "subject"),)
+    __table_args__ = (
+        sa.Index(None, "subject"),
+        sa.Index(None, "enterprise_id", "at", "seq"),
+        sa.Index(
+            "ix_log_rare", "enterprise_id", "at", "seq", sqlite_where=RARE, postgresql_where=RARE
+        ),
+    )
 
     enterprise_id: Mapped[str] = mapped_column(sa.ForeignKey("enterprise.id"), primary_key=True)
     seq: Mapped[int] = mapped_column(primary_key=True, autoincrement=False)

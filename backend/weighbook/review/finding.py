@@ -9,7 +9,7 @@ from weighbook.accounts.models import Enterprise
 from weighbook.core.db import exact_sum, now, session
 from weighbook.entries.intake import normalised
 from weighbook.entries.models import Revision
-from weighbook.periods.calendar import months_between, shift
+from weighbook.periods.calendar import months_between, months_of_year, shift
 from weighbook.review.filters import Filters, conditions
 from weighbook.review.sql import unindexed
 from weighbook_sync.kinds import KINDS
@@ -47,8 +47,7 @@ class Search:
             return [filters["month"]]
         if "year" in filters:
             start = enterprise.fiscal_start_month if "fiscal" in filters else 1
-            first = f"{filters['year']}-{start:02}"
-            return months_between(first, shift(first, 11))
+            return months_of_year(int(filters["year"]), start)
         if self.states.issubset(PENDING) or "file" in filters:
             return []
         this = enterprise.calendar.month_of(now())

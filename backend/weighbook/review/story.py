@@ -6,6 +6,7 @@ from typing import Any, NamedTuple
 import sqlalchemy as sa
 
 from weighbook.core.db import session
+from weighbook.core.formats import month
 from weighbook.core.i18n import _, _l, language
 from weighbook.entries import intake, verdicts
 from weighbook.entries.models import Revision
@@ -21,6 +22,7 @@ ACTIONS = {
     verdicts.ACTIONS[Event.RETURN]: _l("Returned an entry"),
     verdicts.ACTIONS[Event.VOID]: _l("Voided an entry"),
     verdicts.UPHELD: _l("Kept the approved revision"),
+    "entry.withdrawn": _l("Withdrew an imported revision"),
     "entry.booked": _l("Booked an entry in another month"),
 }
 
@@ -53,4 +55,6 @@ def step(row: LogRow, revisions: Mapping[str, Revision], directory: Directory) -
         action = _("Corrected an entry")
         if base := revisions.get(revision.base_id):
             changes = differences([base, revision], directory)
+    if "from_month" in details:
+        changes = [Difference(_("Booked in"), [month(details[n]) for n in ("from_month", "month")])]
     return Step(row, str(action), revision, details.get("reason"), flags_seen(details), changes)

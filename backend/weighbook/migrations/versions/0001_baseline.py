@@ -228,6 +228,20 @@ def upgrade() -> None:
         sa.PrimaryKeyConstraint("enterprise_id", "seq", name=op.f("pk_log")),
     )
     with op.batch_alter_table("log", schema=None) as batch_op:
+        batch_op.create_index(
+            batch_op.f("ix_log_enterprise_id_at_seq"), ["enterprise_id", "at", "seq"], unique=False
+        )
+        batch_op.create_index(
+            "ix_log_rare",
+            ["enterprise_id", "at", "seq"],
+            unique=False,
+            sqlite_where=sa.text(
+                "action NOT IN ('entry.submitted', 'entry.approved', 'evidence.stored')"
+            ),
+            postgresql_where=sa.text(
+                "action NOT IN ('entry.submitted', 'entry.approved', 'evidence.stored')"
+            ),
+        )
         batch_op.create_index(batch_op.f("ix_log_subject"), ["subject"], unique=False)
 
     op.create_table(

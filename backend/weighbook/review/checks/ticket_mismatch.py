@@ -1,9 +1,10 @@
 """A ticket that a file or a connected system gives another weight than a phone did."""
 
 from weighbook.core.i18n import _l, both
-from weighbook.entries.models import Revision, Source, lineage
+from weighbook.entries.models import Revision, Source
 from weighbook.review.checks.batch import Batch
 from weighbook.review.checks.flag import Finding, Findings, amount, other_entry
+from weighbook_sync.states import LIVE
 
 TITLE = _l("Weights disagree")
 _PHONES = {Source.PHONE, Source.RESCUE}
@@ -20,8 +21,8 @@ def check(batch: Batch) -> Findings:
     for revision in batch.revisions:
         twins = batch.same_ticket.get(revision.id, ())
         rivals = [twin for twin in twins if batch.day(twin) == batch.day(revision)]
-        if revision.source in _SYSTEMS:  # it may have come as an edit of the phone's entry
-            rivals += lineage(revision, batch.history(revision))[:1]
+        # An import that recognises the ticket adds its weight as a revision of the same entry.
+        rivals += [rival for rival in batch.history(revision) if rival.state in LIVE]
         if rival := next((r for r in rivals if disagree(revision, r)), None):
             phone, system = (revision, rival) if revision.source in _PHONES else (rival, revision)
             explanation = both(

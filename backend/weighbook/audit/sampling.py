@@ -1,0 +1,48 @@
+"""A random sample of approved entries that anyone can draw again from its seed."""
+
+import hashlib
+import heapq
+from collections.abc import Collection, Iterable, Sequence
+from typing import NamedTuple
+
+import sqlalchemy as sa
+
+from weighbook.core.db import session
+from weighbook.entries.models import Revision, histories
+from weighbook.review.sql import unindexed
+from weighbook_sync.states import State
+
+
+class Sample(NamedTuple):
+    population: int
+    revisions: list[Revision]
+
+
+def lowest(entry_ids: Iterable[str], seed: str, size: int) -> list[str]:
+    """Those with the smallest SHA-256 of `SEED:ENTRY_ID`.
+
+    A larger sample therefore contains a smaller one, and a new entry displaces one at most.
+    """
+    return heapq.nsmallest(
+        size, entry_ids, key=lambda id_: hashlib.sha256(f"{seed}:{id_}".encode()).digest()
+    )
+
+
+def draw(
+    enterprise_id: str,
+    months: Sequence[str],
+    kinds: Collection[str],
+    material_id: str | None,
+    seed: str,
+    size: int,
+) -> Sample:
+    query = sa.select(Revision.entry_id).filter_by(
+        enterprise_id=enterprise_id, state=State.APPROVED
+    )
+    query = query.where(Revision.month.in_(months), Revision.kind.in_(kinds))
+    if material_id:
+        query = query.where(unindexed(Revision.material_id) == material_id)
+    population = session.connection().scalars(query).all()
+    drawn = histories(enterprise_id, lowest(population, seed, size)).values()
+    approved = [r for history in drawn for r in history if r.state == State.APPROVED]
+    return Sample(len(population), sorted(approved, key=lambda r: (r.occurred_at, r.seq)))

@@ -1,0 +1,31 @@
+"""An entry that would take a store's stock below zero."""
+
+from weighbook.core.formats import figure
+from weighbook.core.i18n import _l, both
+from weighbook.ledger.books import would_go_negative
+from weighbook.review.checks.batch import Batch
+from weighbook.review.checks.flag import Finding, Findings
+from weighbook_sync.kinds.base import UNITS
+
+TITLE = _l("Negative stock")
+
+
+def check(batch: Batch) -> Findings:
+    # A new receipt or putback only adds, and asking the ledger costs a month's entries.
+    takers = [
+        revision
+        for revision in batch.revisions
+        if revision.kind not in ("receipt", "putback") or len(batch.history(revision)) > 1
+    ]
+    shortfalls = would_go_negative(batch.enterprise, takers) if takers else {}
+    for revision in takers:
+        if short := shortfalls.get(revision.id):
+            explanation = both(
+                "With this entry, %(material)s in %(store)s would be %(short)s %(unit)s short. "
+                "A receipt or the opening count may be missing.",
+                material=batch.directory.name("material", revision.material_id),
+                store=batch.directory.name("store", revision.store_id),
+                short=figure(short.quantity),
+                unit=UNITS[short.unit].label,
+            )
+            yield Finding(revision, explanation)
