@@ -1,0 +1,147 @@
+"""Labels, links and small tables that the ledger's templates draw on."""
+
+from collections import defaultdict
+from fractions import Fraction
+from typing import NamedTuple
+
+from flask import url_for
+
+from weighbook.core.guards import can
+from weighbook.core.i18n import _, _l, local
+from weighbook.ledger.book import ZERO, Book, Consumption, StockRow, Tickets, Trace
+from weighbook.ledger.books import Ledger
+from weighbook.periods.calendar import months_between, shift
+from weighbook.plant import terms
+from weighbook_factors import TOTAL_LABELS, LineResult, Totals, unit_text
+from weighbook_sync.kinds import KINDS, assay, invoice, stock
+from weighbook_sync.states import LABELS, State
+
+BASES, ROLES = terms.BASES, {**terms.METER_ROLES, "offgas": _l("Off-gas meter")}
+ASSAY_SOURCES, DIRECTIONS = assay.SOURCES, invoice.DIRECTIONS
+_FLOWS = {
+    "in": _l("Bought in"),
+    "out": _l("Sold or exported"),
+    "generated": _l("Self-generated"),
+    "passed_in": _l("From another process"),
+    "passed_out": _l("To another process"),
+}
+
+
+def unit(name: str) -> str:
+    return local(unit_text(name))
+
+
+def kind_label(kind: str) -> str:
+    return local(KINDS[kind].label) if kind else _("Movements and counts")
+
+
+def state_label(state: str) -> str:
+    return local(LABELS[State(state)])
+
+
+def use_label(row: Consumption) -> str:
+    return local(stock.USES[row.use]) if row.use else str(_FLOWS[row.flow])
+
+
+def source_label(worked: LineResult, trace: Trace) -> str:
+    line = worked.line
+    notes = [str(_FLOWS[row.flow]) for row in trace.consumption if not row.use]
+    notes += [_("Green power")] if line.green else []
+    notes += [_("Leaving in output")] if line.direction == "out" and not notes else []
+    return " · ".join([local(line.source.label), *notes])
+
+
+def process_label(book: Book, process_id: str) -> str:
+    return book.name(process_id) or _("Unallocated")
+
+
+def signed(worked: LineResult) -> Fraction:
+    """What the line adds to its process, which for internal power or heat is not the total."""
+    return Totals.of(worked.amounts).total
+
+
+def search_url(tickets: Tickets | None) -> str | None:
+    if tickets is None or not can("review.search"):
+        return None
+    return url_for("review.search", **tickets.query)  # type: ignore[arg-type]
+
+
+def stock_url(book: Book, row: StockRow, kind: str = "") -> str | None:
+    if book.months:
+        return None
+    return search_url(Tickets(book.period, kind, row.material_id, row.store_id))
+
+
+def pending_url(month: str, state: str = "submitted", **more: str) -> str | None:
+    return search_url(Tickets(month, state=state, **more))
+
+
+def entry_url(entry_id: str) -> str | None:
+    return url_for("review.entry", entry_id=entry_id) if can("review.entry") else None
+
+
+def pending_of(book: Book, row: StockRow) -> dict[tuple[str, str], Fraction]:
+    """By kind and unit, what does not count yet in one store."""
+    sums: dict[tuple[str, str], Fraction] = defaultdict(Fraction)
+    for waiting in book.pending:
+        if (waiting.material_id, waiting.store_id) == (row.material_id, row.store_id):
+            sums[waiting.kind, waiting.unit] += waiting.quantity
+    return sums
+
+
+def categories(book: Book, *, processes: bool = False) -> dict[str, str]:
+    """The totals that have something in them, or will have once it is approved."""
+    more = book.result.by_process.values() if processes else [book.pending_tco2]
+    return {
+        key: local(label)
+        for key, label in TOTAL_LABELS.items()
+        if key not in ("direct", "total") and any(t[key] for t in (book.result.totals, *more))
+    }
+
+
+def month_choices(ledger: Ledger, month: str) -> list[str]:
+    first = min(ledger.closes, default=None) or ledger.first_month or ledger.today
+    recent = months_between(max(first, shift(ledger.today, -120)), ledger.today)
+    return sorted({month, ledger.today, *recent}, reverse=True)
+
+
+def reopened_before(ledger: Ledger, month: str) -> str | None:
+    """An earlier open month whose changes a later close keeps from this one."""
+    closed = [m for m in ledger.closes if m <= month]
+    if not closed:
+        return None
+    first = min(closed[0], ledger.first_month or month)
+    return next((m for m in months_between(first, closed[-1]) if m not in ledger.closes), None)
+
+
+def neighbour(ledger: Ledger, month: str, by: int) -> str | None:
+    other = shift(month, by)
+    return other if ledger.has(other) and (by < 0 or other <= ledger.today) else None
+
+
+class YearLine(NamedTuple):
+    source: str
+    material: str
+    process: str
+    unit: str
+    quantity: Fraction
+    tco2: Fraction
+    months: dict[str, list[LineResult]]
+
+
+def year_lines(book: Book) -> list[YearLine]:
+    """The months' lines of one source, material and process, side by side."""
+    groups: dict[tuple[str, str, str, str], list[LineResult]] = defaultdict(list)
+    for worked, trace in zip(book.result.lines, book.traces, strict=True):
+        process = process_label(book, trace.process_id)
+        key = source_label(worked, trace), worked.line.label, process, worked.line.unit
+        groups[key].append(worked)
+    return [
+        YearLine(
+            *key,
+            sum((r.line.quantity for r in lines), ZERO),
+            sum(map(signed, lines), ZERO),
+            {m.period: [r for r in lines if r.line.month == m.period] for m in book.months},
+        )
+        for key, lines in groups.items()
+    ]

@@ -1,0 +1,114 @@
+"""The ledger's pages: a month, a year, their details and cross-checks, and one line's working."""
+
+import re
+from decimal import Decimal
+from typing import Any
+
+from flask import Blueprint, abort, flash, redirect, render_template, request, url_for
+from flask.typing import ResponseReturnValue
+from wtforms.validators import InputRequired
+
+from weighbook.accounts.access import allow, readers, visitor
+from weighbook.accounts.models import Role
+from weighbook.core.forms import Form, NumberField, form_page
+from weighbook.core.i18n import _, _l, local
+from weighbook.core.menu import Group, in_menu
+from weighbook.ledger import display, tolerances
+from weighbook.ledger.books import Ledger, closed_book
+from weighbook.ledger.engine.crosschecks import KINDS
+from weighbook.periods.calendar import shift
+from weighbook.periods.models import versions
+
+blueprint = Blueprint("ledger", __name__, url_prefix="/ledger", template_folder="templates")
+
+
+def shown(period: str) -> dict[str, Any]:
+    """What every page of a month ("2026-03") or a year ("2026") has, for ledger/frame.html."""
+    ledger = Ledger(visitor().enterprise)
+    page: dict[str, Any] = {"ledger": ledger, "display": display, "keep": {}, "replaced": None}
+    if re.fullmatch("[0-9]{4}", period):
+        if not (ledger.has(f"{period}-01") and ledger.has(shift(f"{period}-12", 12))):
+            abort(404)
+        page["keep"] = {"fiscal": 1} if request.args.get("fiscal") else {}
+        book = ledger.year(int(period), fiscal=bool(page["keep"]))
+    elif not ledger.has(period):
+        abort(404)
+    elif version := request.args.get("version"):
+        kept = {str(close.version): close for close in versions(ledger.enterprise.id, period)}
+        close = kept.get(version) or abort(404)
+        book = closed_book(close)
+        page |= {"keep": {"version": version}, "replaced": close if close.reopened_at else None}
+    else:
+        book = ledger.book(period)
+    return page | {"book": book}
+
+
+@blueprint.get("/")
+@blueprint.get("/<month>")
+@in_menu(Group.ACCOUNTING, 10, _l("Monthly ledger"))
+@readers
+def month(month: str | None = None) -> ResponseReturnValue:
+    if chosen := request.args.get("go"):
+        return redirect(url_for(".month", month=chosen))
+    month = month or Ledger(visitor().enterprise).today
+    if "-" not in month:
+        abort(404)
+    return render_template("ledger/month.html", **shown(month))
+
+
+@blueprint.get("/year/")
+@blueprint.get("/year/<int:year>")
+@in_menu(Group.ACCOUNTING, 20, _l("Yearly ledger"))
+@readers
+def year(year: int | None = None) -> ResponseReturnValue:
+    period = Ledger(visitor().enterprise).today[:4] if year is None else str(year)
+    return render_template("ledger/year.html", **shown(period))
+
+
+@blueprint.get("/<period>/details")
+@readers
+def details(period: str) -> ResponseReturnValue:
+    return render_template("ledger/details.html", **shown(period))
+
+
+@blueprint.get("/<period>/cross-checks")
+@readers
+def cross_checks(period: str) -> ResponseReturnValue:
+    return render_template("ledger/cross_checks.html", **shown(period))
+
+
+@blueprint.get("/<month>/lines/<ref>")
+@readers
+def working(month: str, ref: str) -> ResponseReturnValue:
+    page = shown(month)
+    book = page["book"]
+    worked = next((r for r in book.result.lines if r.line.ref == ref), None)
+    if worked is None or book.months:
+        abort(404)
+    return render_template("ledger/working.html", worked=worked, trace=book.trace(worked), **page)
+
+
+@blueprint.route("/tolerances", methods=["GET", "POST"])
+@allow(Role.ACCOUNTANT)
+def set_tolerances() -> ResponseReturnValue:
+    me = visitor()
+    fields = {
+        key: NumberField(f"{local(kind.label)} (%)", [InputRequired()])
+        for key, kind in KINDS.items()
+    }
+    form = type("TolerancesForm", (Form,), fields)(data=tolerances.in_force(me.enterprise.id))
+    ledger, period = Ledger(me.enterprise), request.args.get("month", "")
+    back = url_for(".cross_checks", period=period if ledger.has(period) else ledger.today)
+
+    def save() -> None:
+        percents: dict[str, Decimal] = {key: form[key].data for key in KINDS}
+        tolerances.set_tolerances(me.enterprise.id, percents, me.user.id)
+
+    if form.attempt(save):
+        flash(_("The tolerances are saved."), "good")
+        return redirect(back)
+    lead = _(
+        "A cross-check fails when its difference passes this share of the second figure. "
+        "Closed months keep the tolerances that they were closed with."
+    )
+    return form_page("form.html", title=_("Tolerances"), lead=lead, form=form, back=back)
