@@ -31,6 +31,7 @@ class Figure:
     value: Number
     places: int | None = None
     formula: Callable[[Cells], str] | None = None
+    mark: str = ""  # a footnote's sign, printed after the number
 
     def again(self, places: int | None = None) -> "Figure":
         """For quoting a figure ahead of the table that works it out."""
@@ -74,7 +75,8 @@ def weighted_mean(values: Sequence[Figure], weights: Sequence[Sequence[Figure]])
         products = [p * Fraction(f.value) for p, f in zip(products, column, strict=True)]
     if not sum(products):
         return values[0].again()
-    mean = sum(p * Fraction(f.value) for p, f in zip(products, values, strict=True)) / sum(products)
+    weighted = sum(p * Fraction(f.value) for p, f in zip(products, values, strict=True))
+    mean = Fraction(weighted) / sum(products)
 
     def summed(cells: Cells, columns: Sequence[Sequence[Figure]]) -> str:
         ranges = [cells.ranges(column) for column in columns]

@@ -10,7 +10,6 @@ from typing import Literal, NamedTuple
 
 from weighbook.core import formats
 from weighbook.exports.document.figures import Figure, Number
-from weighbook_factors import rounded
 
 _UNPRINTABLE = re.compile("[\x00-\x08\x0b-\x1f\x7f\ud800-\udfff\ufffe\uffff]")
 _SIGNIFICANT = 7
@@ -215,8 +214,8 @@ def shown(value: Value, at_least: int = 0) -> str:
         case date():
             return value.isoformat()
     places = places_of(value, at_least)
-    number = value.value if isinstance(value, Figure) else value
-    return formats.figure(rounded(number, places), places)
+    figure = value if isinstance(value, Figure) else Figure(value)
+    return formats.figure(figure.value, places) + figure.mark
 
 
 def alignment(value: Value, column: Column) -> str:
@@ -226,8 +225,9 @@ def alignment(value: Value, column: Column) -> str:
 
 
 def font_size(table: Table, landscape: bool) -> float:
-    """In points: the largest, up to 9, at which the columns' characters fit across A4."""
-    return min(9, int((760 if landscape else 480) / sum(c.width for c in table.columns) * 3.6) / 2)
+    """In points: the usual size, or the largest at which the columns' characters fit across A4."""
+    usual, across = (8.5, 760) if landscape else (9, 480)
+    return min(usual, int(across / sum(column.width for column in table.columns) * 3.6) / 2)
 
 
 def page_runs(document: Document) -> list[tuple[bool, list[Block]]]:

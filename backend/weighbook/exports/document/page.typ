@@ -40,7 +40,7 @@
 
 #let text-of(it) = if type(it) == str { it } else { it.text }
 
-#let draw-table(it) = {
+#let draw-table(it, signed) = {
   if it.caption != "" {
     block(sticky: true, width: 100%, above: 1.3em, below: 0.6em, {
       align(center, text(font: hei, size: 10pt, it.caption))
@@ -55,10 +55,10 @@
       cells.at(at) = align(center)[#metadata(none)<row>#text-of(it.cells.at(at))]
     }
   }
-  block(breakable: not it.short, sticky: it.short and it.notes.len() > 0, below: 0.9em, table(
+  block(breakable: not it.short, sticky: it.short and (signed or it.notes.len() > 0), below: 0.9em, table(
     columns: it.widths.map(width => width * 1fr),
     align: it.aligns.map(name => (left: left, center: center, right: right).at(name) + horizon),
-    inset: (x: 0.3em, y: 0.42em),
+    inset: (x: 0.3em, y: 0.38em),
     stroke: 0.4pt,
     fill: (_, y) => if y < it.header_rows { luma(238) },
     ..if it.header_rows > 0 { (table.header(..it.header.map(cell)),) },
@@ -66,13 +66,14 @@
   ))
   if it.cut { return }
   for note in it.notes { block(spacing: 0.5em, text(size: 8pt, note)) }
-  v(0.6em)
+  if not signed { v(0.6em) }
 }
 
-#let draw(it) = if it.kind == "table" {
-  draw-table(it)
+// `signed` keeps a short table with the signatures that follow it.
+#let draw(it, signed) = if it.kind == "table" {
+  draw-table(it, signed)
 } else if it.kind == "heading" and it.level == 0 {
-  block(sticky: true, width: 100%, above: 1.6em, align(center, text(font: hei, size: 15pt, it.text)))
+  block(sticky: true, width: 100%, above: 0.9em, align(center, text(font: hei, size: 15pt, it.text)))
 } else if it.kind == "heading" {
   heading(level: it.level, it.text)
 } else if it.kind == "body" {
@@ -88,10 +89,10 @@
     label + "："
     box(width: 1fr, stroke: (bottom: 0.5pt))
     v(0.7em)
-    "日期：　　　　年　　月　　日"
+    "日期：　　　年　 月　 日"
   }
-  block(breakable: false, above: 2.4em, below: 1.2em, grid(
-    columns: (1fr,) * it.labels.len(), column-gutter: 3em, ..it.labels.map(signed),
+  block(breakable: false, above: 1.8em, below: 1.2em, grid(
+    columns: (1fr,) * it.labels.len(), column-gutter: 2em, ..it.labels.map(signed),
   ))
 } else if it.kind == "cover" {
   page(header: align(right, text(size: 8pt, font: hei, fill: red, data.stamp)), footer: none, {
@@ -106,5 +107,7 @@
 #for run in data.runs {
   let margin = if run.landscape { (x: 14mm, top: 19mm, bottom: 17mm) } else { (x: 20mm, y: 24mm) }
   set page(flipped: run.landscape, margin: margin)
-  for it in run.blocks { draw(it) }
+  for (at, it) in run.blocks.enumerate() {
+    draw(it, run.blocks.at(at + 1, default: it).kind == "signatures")
+  }
 }

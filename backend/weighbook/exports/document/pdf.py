@@ -74,7 +74,8 @@ def _add_full_pages(joined: PdfWriter, document: Document, runs: list[Json]) -> 
     """Leave out the last page, which the table fills in part, and say how many rows it held."""
     piece = PdfReader(io.BytesIO(_set(document, runs, len(joined.pages))))
     joined.append(piece, pages=(0, len(piece.pages) - 1))
-    return int(str((piece.metadata or {})["/Keywords"]))
+    assert piece.metadata is not None
+    return int(str(piece.metadata["/Keywords"]))
 
 
 @cache

@@ -32,7 +32,8 @@ def number_format(value: Figure | Number, at_least: int) -> str:
     # Spreadsheets round a half up and GB/T 8170 to even, so an exact half keeps its last digit.
     if isinstance(value, Figure) and (Fraction(value.value) * 10**places).denominator == 2:
         places += 1
-    return "#,##0." + "0" * places if places else "#,##0"
+    mark = f'"{value.mark}"' if isinstance(value, Figure) and value.mark else ""
+    return ("#,##0." + "0" * places if places else "#,##0") + mark
 
 
 @dataclass

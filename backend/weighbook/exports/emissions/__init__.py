@@ -1,0 +1,1 @@
+"""Tables of CO2 that the monthly ledger and the annual report share."""

@@ -1,0 +1,81 @@
+"""The monthly ledger as a file, and what every export needs in order to become one."""
+
+import os
+import secrets
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
+from pathlib import Path
+from tempfile import TemporaryFile
+from typing import IO
+
+from flask import Response, send_file
+
+from weighbook.accounts.models import Enterprise
+from weighbook.exports.document.model import Document
+from weighbook.exports.ledger.document import ledger_document
+from weighbook.exports.ledger.entries import EvidenceLink, entries_table, write_csv
+from weighbook.ledger.book import Book
+
+LEDGER_FORMATS = ("xlsx", "pdf", "csv")
+_OFFICE = "application/vnd.openxmlformats-officedocument"
+_MEDIA_TYPES = {
+    "xlsx": f"{_OFFICE}.spreadsheetml.sheet",
+    "docx": f"{_OFFICE}.wordprocessingml.document",
+    "pdf": "application/pdf",
+    "csv": "text/csv",
+    "json": "application/json",
+}
+
+
+def write_ledger(
+    enterprise: Enterprise, book: Book, format_: str, file: IO[bytes], evidence: EvidenceLink
+) -> None:
+    """`book` is a month's, and `format_` one of LEDGER_FORMATS."""
+    if format_ == "csv":
+        write_csv(entries_table(enterprise, book, evidence), file)
+    else:
+        write_document(ledger_document(enterprise, book, evidence), format_, file)
+
+
+def write_document(document: Document, format_: str, file: IO[bytes]) -> None:
+    # Imported when needed: these libraries would slow every start of the server and its commands.
+    if format_ == "xlsx":
+        from weighbook.exports.document.xlsx import write_xlsx as write
+    elif format_ == "docx":
+        from weighbook.exports.document.docx import write_docx as write
+    elif format_ == "pdf":
+        from weighbook.exports.document.pdf import write_pdf as write
+    else:
+        raise ValueError(f"no writer for {format_}")
+    write(document, file)
+
+
+def office_links(address: str) -> EvidenceLink:
+    """Links to each entry's page on the server at `address`."""
+    entries = address.rstrip("/") + "/entries/"
+    return lambda entry_id, _: entries + entry_id
+
+
+def download(name: str, format_: str, write: Callable[[IO[bytes]], None]) -> Response:
+    """Written to disk first, so that a failure is an error page rather than half a file."""
+    file = TemporaryFile()  # noqa: SIM115 (the response closes it)
+    write(file)
+    size = file.seek(0, os.SEEK_END)
+    file.seek(0)
+    name = "".join(c for c in name if c.isprintable() and c not in '\\/:*?"<>|')
+    response = send_file(file, _MEDIA_TYPES[format_], True, f"{name}.{format_}")
+    response.content_length = size
+    response.headers["Cache-Control"] = "no-store"
+    return response
+
+
+@contextmanager
+def replacing(path: Path) -> Iterator[IO[bytes]]:
+    """A file that takes the place of `path` only once it is whole."""
+    draft = path.with_name(f".{secrets.token_hex(4)}.part")
+    try:
+        with draft.open("wb") as file:
+            yield file
+        draft.replace(path)
+    finally:
+        draft.unlink(missing_ok=True)

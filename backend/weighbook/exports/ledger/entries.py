@@ -1,0 +1,168 @@
+"""The month's approved entries, streamed: the batch detail, and the same rows as CSV."""
+
+import csv
+import io
+import json
+from collections.abc import Callable, Iterator, Sequence
+from datetime import date, datetime
+from decimal import Decimal
+from typing import IO, Any
+
+import sqlalchemy as sa
+
+from weighbook.accounts.models import Enterprise
+from weighbook.core.db import session
+from weighbook.entries.models import Revision
+from weighbook.exports import words
+from weighbook.exports.document.model import Column, Link, Table, Value, printable
+from weighbook.ledger.book import Book
+from weighbook_factors import shown
+from weighbook_sync.kinds import KINDS
+from weighbook_sync.kinds.base import EXACT, UNITS
+from weighbook_sync.kinds.stock import USES, settled_weight
+from weighbook_sync.states import State
+
+#: From an entry's id and its files' hashes to the address of its evidence; None for no link.
+EvidenceLink = Callable[[str, Sequence[str]], str | None]
+
+KIND, MATERIAL, STORE, NET = "类型", "物料", "仓库", "净重"
+COLUMNS = (
+    Column("序号", 6, centred=True),
+    Column("发生时间", 17),
+    Column(KIND, 6, centred=True),
+    Column(MATERIAL, 11),
+    Column(STORE, 11),
+    Column("供应商 / 工序 / 去向", 20),
+    Column("用途", 9),
+    Column("单号", 14),
+    Column("批次", 13),
+    Column("车号", 10),
+    Column("毛重", 9, "t", places=3),
+    Column("皮重", 9, "t", places=3),
+    Column(NET, 10, "t", places=3),
+    Column("实重", 9, "t", places=3),
+    Column("其他数量", 11),
+    Column("单位", 7, centred=True),
+    Column("计量器具", 13),
+    Column("记录人", 10),
+    Column("审核人", 10),
+    Column("凭证", 8, centred=True),
+    Column("备注", 18),
+)
+_KINDS = {name: kind.label.zh for name, kind in KINDS.items()}
+_USES = {name: label.zh for name, label in USES.items()}
+_UNITS = {name: words.unit(name) for name in UNITS}
+_WEIGHTS = {"t": Decimal(1), "kg": UNITS["kg"].scale}
+_FORMULA_STARTS = tuple("=+-@\t\r\n＝＋－＠")
+
+
+def entries_table(enterprise: Enterprise, book: Book, evidence: EvidenceLink) -> Table:
+    note = "只列已审核的记录。核算采用净重；实重为扣重、扣水、扣杂后的结算重量。"
+    return Table(COLUMNS, _rows(enterprise, book, evidence), "批次明细", [note])
+
+
+def _defaults(book: Book) -> dict[tuple[str, str, str], str]:
+    """The process and use that an issue naming neither was booked to, where there is no doubt."""
+    seen: dict[tuple[str, str, str], set[str]] = {}
+    for row in book.consumption:
+        seen.setdefault(("process_id", row.material_id, row.store_id), set()).add(row.process_id)
+        seen.setdefault(("use", row.material_id, row.store_id), set()).add(row.use)
+    return {key: values.pop() for key, values in seen.items() if len(values) == 1}
+
+
+def _approved(enterprise: Enterprise, month: str) -> sa.Result[*tuple[Any, ...]]:
+    r = Revision
+    query = (
+        sa.select(r.entry_id, r.kind, r.occurred_at, r.operator_id, r.decided_by_id, r.body)
+        .add_columns(r.quantity, r.unit)
+        .where(r.enterprise_id == enterprise.id, r.month == month, r.state == State.APPROVED)
+        .order_by(r.occurred_at, r.seq)
+    )
+    return session.connection().execute(query.execution_options(yield_per=1000))
+
+
+def _rows(enterprise: Enterprise, book: Book, evidence: EvidenceLink) -> Iterator[list[Value]]:
+    zone, name, defaults = enterprise.calendar.zone, book.names.get, _defaults(book)
+    for number, found in enumerate(_approved(enterprise, book.period), 1):
+        entry_id, kind, at, operator, approver, body, quantity, unit = found
+        change = json.loads(body)
+        data, photos = change["data"], change["photos"]
+        get = data.get
+        if kind in ("issue", "putback"):
+            for key in ("process_id", "use"):
+                data.setdefault(key, defaults.get((key, data["material_id"], data["store_id"])))
+        scale = _WEIGHTS.get(get("unit")) if unit == "t" else None
+        url = evidence(entry_id, photos)
+        files = f"{len(photos)} 份" if photos else "无附件"
+        yield [
+            str(number),
+            at.astimezone(zone).replace(tzinfo=None),
+            _KINDS[kind],
+            name(get("material_id")),
+            name(get("store_id")),
+            _party(data, name),
+            _USES.get(get("use")),
+            get("ticket"),
+            get("batch"),
+            get("vehicle"),
+            EXACT.multiply(Decimal(data["gross"]), scale) if scale and "gross" in data else None,
+            EXACT.multiply(Decimal(data["tare"]), scale) if scale and "tare" in data else None,
+            quantity if scale else None,
+            _settled(kind, data, scale) if scale and get("deductions") else None,
+            Decimal(data["value"]) if kind == "reading" else None if scale else quantity,
+            "表读数" if kind == "reading" else None if scale else _UNITS.get(unit),
+            name(get("instrument_id")),
+            name(operator),
+            name(approver),
+            Link(files, url) if url else files,
+            _remarks(data),
+        ]
+
+
+def _party(data: dict[str, Any], name: Callable[[Any], str | None]) -> str | None:
+    if "to_store_id" in data:
+        return "调入 " + words.listed([name(data["to_store_id"]), name(data.get("to_material_id"))])
+    party = name(data.get("supplier_id") or data.get("process_id"))
+    if "facility_id" in data:
+        return words.listed([party, name(data["facility_id"])], " / ")
+    return party
+
+
+def _settled(kind: str, data: dict[str, Any], scale: Decimal) -> Decimal | None:
+    weight = settled_weight(KINDS[kind].load(data))
+    return None if weight is None else EXACT.multiply(weight, scale)
+
+
+def _remarks(data: dict[str, Any]) -> str | None:
+    remark: str | None = data.get("remark")
+    if "bags" in data:
+        bags = f"{data['bags']} 袋 × {data['bag_weight']} {_UNITS[data['unit']]}"
+        remark = words.listed([bags, remark], "；")
+    if "estimate_method" in data:
+        remark = words.listed([f"估算：{data['estimate_method']}", remark], "；")
+    return remark
+
+
+def write_csv(table: Table, file: IO[bytes]) -> None:
+    """UTF-8 with the mark that Excel needs in order to read it as such."""
+    text = io.TextIOWrapper(file, encoding="utf-8-sig", newline="")
+    writer = csv.writer(text)
+    writer.writerow(column.heading.replace("\n", "") for column in table.columns)
+    writer.writerows(map(_plain, row) for row in table.rows)
+    text.detach()
+
+
+def _plain(value: object) -> str:
+    match value:
+        case str():
+            text = printable(value)
+            return f"'{text}" if text.lstrip(" ").startswith(_FORMULA_STARTS) else text
+        case Link():
+            return _plain(value.url)
+        case datetime():
+            return value.isoformat(" ", "seconds")
+        case date():
+            return value.isoformat()
+        case Decimal():
+            return shown(value, 12)
+    return ""

@@ -1,0 +1,183 @@
+"""Stock movements (收发存), counts, and the consumption that the CO2 rests on."""
+
+import re
+from collections import Counter
+from collections.abc import Iterable
+from datetime import tzinfo
+from fractions import Fraction
+
+from weighbook.exports import words
+from weighbook.exports.document.figures import Cells, Figure, total
+from weighbook.exports.document.model import Column, Row, Table
+from weighbook.exports.ledger import entries
+from weighbook.ledger.book import Book, Consumption, StockRow
+from weighbook.plant.terms import BASES
+from weighbook_factors import Input, LineResult
+from weighbook_sync.kinds import KINDS
+from weighbook_sync.kinds.stock import USES
+
+FLOWS = {
+    "in": "消耗或购入",
+    "out": "输出",
+    "generated": "自产",
+    "passed_in": "工序间转入",
+    "passed_out": "工序间转出",
+}
+# Field of StockRow: its column, and the kind of entry whose net weights add up to it.
+_MOVES = {
+    "opening": (Column("期初结存", 13), None),
+    "receipts": (Column("进厂", 13, group="收入"), "receipt"),
+    "putbacks": (Column("退库", 10, group="收入"), "putback"),
+    "transfers_in": (Column("调入", 12, group="收入"), None),
+    "issues": (Column("领用", 13, group="发出"), "issue"),
+    "outbound": (Column("退货/外售", 10, group="发出"), "outbound"),
+    "transfers_out": (Column("调出", 12, group="发出"), "transfer"),
+    "difference": (Column("盘盈（+）\n盘亏（−）", 12), None),
+}
+_OUT = ("issues", "outbound", "transfers_out")
+# SUMIFS reads wildcards, comparisons and numbers in a name, and ignores case.
+_PLAIN_NAME = re.compile(r"(?=.*[一-鿿])[\w（）#、-]{1,100}")
+
+
+def amount(value: Fraction) -> Figure:
+    return Figure(value, places(value))
+
+
+def places(value: Fraction) -> int:
+    """To the kilogram, or finer where it was weighed finer."""
+    return next((n for n in range(3, 7) if 10**n % value.denominator == 0), 3)
+
+
+def marks(row: object) -> str:
+    flags = {
+        "rolled_over": "表已回零",
+        "replaced": "换表",
+        "shared": "按天分摊",
+        "estimated": "含估算",
+    }
+    return words.listed(text for flag, text in flags.items() if getattr(row, flag, False))
+
+
+def _alike(names: Iterable[str]) -> set[str]:
+    return {name for name, count in Counter(n.casefold() for n in names).items() if count > 1}
+
+
+class Stock:
+    """The tables, and the chain of references from a CO2 line back to the batch detail."""
+
+    def __init__(self, book: Book, detail: Table) -> None:
+        self.book, self.detail = book, detail
+        materials = {row.material_id for row in book.stock}
+        stores = {row.store_id for row in book.stock}
+        self._alike = _alike(map(book.name, materials)) | _alike(map(book.name, stores))
+        self._moves = {(row.material_id, row.store_id): self._figures(row) for row in book.stock}
+        self._consumed = {row: self._consumption(row) for row in book.consumption}
+
+    def _figures(self, row: StockRow) -> dict[str, Figure]:
+        names = [self.book.name(row.material_id), self.book.name(row.store_id)]
+        converted = any(c.material_id == row.material_id for c in self.book.conversions)
+        plain = all(_PLAIN_NAME.fullmatch(n) and n.casefold() not in self._alike for n in names)
+        summable = plain and row.unit == "t" and not converted
+        return {
+            field: self._weighed(getattr(row, field), KINDS[kind].label.zh, *names)
+            if kind and summable
+            else amount(getattr(row, field))
+            for field, (_, kind) in _MOVES.items()
+        }
+
+    def _weighed(self, value: Fraction, kind: str, material: str, store: str) -> Figure:
+        def formula(cells: Cells) -> str:
+            wanted = {entries.KIND: kind, entries.MATERIAL: material, entries.STORE: store}
+            tests = (
+                f'{cells.column(self.detail, title)},"{text}"' for title, text in wanted.items()
+            )
+            return f"SUMIFS({cells.column(self.detail, entries.NET)},{','.join(tests)})"
+
+        return Figure(value, places(value), formula)
+
+    def _consumption(self, row: Consumption) -> Figure:
+        moves = self._moves.get((row.material_id, row.store_id))
+        if moves and row.basis == "issues":
+            net = total([moves["issues"]], [moves["putbacks"]], places(row.quantity))
+            if net.value == row.quantity:
+                return net
+        return amount(row.quantity)
+
+    def activity(self, line: LineResult, item: Input) -> Figure:
+        """A CO2 line's quantity, as the sum of its rows of consumption where it is just that."""
+        rows = [self._consumed[c] for c in self.book.trace(line).consumption if c in self._consumed]
+        summed = total(rows, places=places(item.value))
+        return summed if summed.value == item.value else amount(item.value)
+
+    def movements(self) -> Table:
+        book, body = self.book, list[Row]()
+        for row in book.stock:
+            moves = self._moves[row.material_id, row.store_id]
+            added = [figure for field, figure in moves.items() if field not in _OUT]
+            closing = total(
+                added, [moves[field] for field in _OUT], places(row.closing), row.closing
+            )
+            names = book.name(row.material_id), book.name(row.store_id), words.unit(row.unit)
+            basis = words.chinese(BASES[row.basis])
+            note = words.listed(["已盘点" if row.counted else "", marks(row)])
+            body.append([*names, *moves.values(), closing, amount(row.consumed), basis, note])
+        unit = words.units(row.unit for row in book.stock) or "t"
+        columns = [
+            Column("物料", 13),
+            Column("仓库", 13),
+            Column("单位", 7, centred=True),
+            *(column.in_unit(unit) for column, _ in _MOVES.values()),
+            Column("期末结存", 13, unit),
+            Column("核算消耗量", 13, unit),
+            Column("消耗量依据", 11),
+            Column("说明", 9),
+        ]
+        note = "期末结存 = 期初结存 + 收入 − 发出 + 盘盈 − 盘亏。"
+        return Table(columns, body, "物料收发存", [note])
+
+    def consumption(self) -> Table:
+        book = self.book
+        body: list[Row] = [
+            [
+                book.name(row.material_id),
+                book.name(row.store_id),
+                book.name(row.process_id) or words.UNALLOCATED,
+                FLOWS[row.flow],
+                USES[row.use].zh if row.use else "",
+                words.chinese(BASES.get(row.basis, "")),
+                self._consumed[row],
+                words.unit(row.unit),
+                marks(row),
+            ]
+            for row in book.consumption
+        ]
+        titles = ("物料", "仓库或管线", "工序", "流向", "用途", "依据")
+        quantity = Column("数量", 22, words.units(row.unit for row in book.consumption))
+        columns = [*(Column(title, 16) for title in titles), quantity]
+        columns += [Column("单位", 8, centred=True), Column("说明", 16)]
+        return Table(columns, body, "各工序消耗量")
+
+    def by_material(self) -> list[Row]:
+        """The enterprise's consumption, for the summary."""
+        groups: dict[tuple[str, str, str], list[Figure]] = {}
+        for row, figure in self._consumed.items():
+            if not row.flow.startswith("passed"):
+                groups.setdefault((row.material_id, row.flow, row.unit), []).append(figure)
+        return [
+            [self.book.name(material), FLOWS[flow], total(figures, places=3), words.unit(unit)]
+            for (material, flow, unit), figures in groups.items()
+        ]
+
+
+def counts(book: Book, zone: tzinfo) -> Table:
+    body: list[Row] = []
+    for row in book.counts:
+        held, found = amount(row.book), amount(row.found)
+        gap = total([found], [held], places(row.found - row.book))
+        names = book.name(row.material_id), book.name(row.store_id), words.unit(row.unit)
+        body.append([words.clock(row.at, zone), *names, held, found, gap, marks(row)])
+    unit = words.units(row.unit for row in book.counts)
+    columns = [Column("盘点时间", 17), Column("物料", 18), Column("仓库", 18)]
+    columns.append(Column("单位", 8, centred=True))
+    columns += [Column(title, 16, unit) for title in ("账面数", "实盘数", "实盘 − 账面")]
+    return Table([*columns, Column("说明", 14)], body, "盘点")

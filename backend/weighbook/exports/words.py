@@ -1,0 +1,74 @@
+"""How the documents word things. They are official papers, so they are always in Chinese."""
+
+import re
+from collections.abc import Iterable
+from datetime import date, datetime, tzinfo
+from fractions import Fraction
+
+from weighbook.core.i18n import in_language
+from weighbook.periods.calendar import shift
+from weighbook_factors import Input, shown, unit_text
+
+UNALLOCATED = "未分配"
+SECOND_HAND = "※"
+SECOND_HAND_NOTE = "※ 转引值：未能核对原始文件，企业尚未确认或替换。"
+SYNTHETIC = "合成示例数据"
+SIGNERS = ("制表", "审核", "批准")
+
+
+def chinese(label: object) -> str:
+    """A label of the office's catalogue, whichever language its reader has chosen."""
+    with in_language("zh"):
+        return str(label)
+
+
+def unit(name: str) -> str:
+    return unit_text(name).zh
+
+
+def units(names: Iterable[str]) -> str:
+    return " 或 ".join(dict.fromkeys(unit(name) for name in names if name))
+
+
+def listed(names: Iterable[str | None], between: str = "、") -> str:
+    """Each once, in order, without the empty ones."""
+    return between.join(dict.fromkeys(name for name in names if name))
+
+
+def day(value: date) -> str:
+    return f"{value.year}年{value.month}月{value.day}日"
+
+
+def month(name: str) -> str:
+    return f"{name[:4]}年{int(name[5:])}月"
+
+
+def clock(moment: datetime | None, zone: tzinfo) -> datetime | None:
+    """The time on the plant's wall, which is what a cell holds."""
+    return moment.astimezone(zone).replace(tzinfo=None) if moment else None
+
+
+def origin(item: Input) -> str:
+    """Such as 缺省值※."""
+    return (item.origin.label.zh if item.origin else "") + SECOND_HAND * item.second_hand
+
+
+def between(low: Fraction, high: Fraction) -> str:
+    return f"{shown(low, 4)}～{shown(high, 4)}"
+
+
+def month_runs(months: Iterable[str]) -> str:
+    """Such as 2025年1月～2025年3月、2025年7月."""
+    runs: list[list[str]] = []
+    for name in sorted(months):
+        if runs and shift(runs[-1][-1], 1) == name:
+            runs[-1][1:] = [name]
+        else:
+            runs.append([name])
+    return "、".join("～".join(map(month, run)) for run in runs)
+
+
+def formula(chemical: str) -> str:
+    """Na2CO3 as Na₂CO₃."""
+    lowered = str.maketrans("0123456789", "₀₁₂₃₄₅₆₇₈₉")
+    return re.sub(r"(?<=[A-Za-z)])[0-9]+", lambda found: found[0].translate(lowered), chemical)
