@@ -33,7 +33,7 @@ def steps(enterprise: Enterprise) -> list[Step]:
     return [
         Step(
             "materials",
-            _("Check materials and processes"),
+            _("Set up materials and processes"),
             _("Retire what you do not use, add what is missing, and classify every material."),
             bool(materials) and all(material.category for material in materials),
         ),

@@ -78,7 +78,7 @@ class NewEnterpriseForm(_BasicsForm):
         super().__init__(**data)
         self.plant_type.choices = choices({key: it.title for key, it in PLANT_TYPES.items()})
         about = {
-            key: (local(it.about), local(METHODS[it.method].name))
+            key: (local(it.about), _("Method: %(name)s", name=local(METHODS[it.method].name)))
             for key, it in PLANT_TYPES.items()
         }
         self.explained = {"plant_type": about}

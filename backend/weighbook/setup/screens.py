@@ -83,7 +83,7 @@ SCREENS = {
         _l("Everything that is weighed, metered, billed or made: fuels, fluxes, power, products."),
         (_l("Name"), _l("Category"), _l("In the default tables"), _l("Unit"), _l("Usual store")),
         _material,
-        "materials",
+        "material",
     ),
     "rules": Screen(
         m.Supply,
@@ -117,7 +117,7 @@ SCREENS = {
         _l("Those who deliver to you or bill you. Operators pick them on a receipt."),
         (_l("Name"),),
         lambda row, names: (row.name,),
-        "suppliers",
+        "supplier",
     ),
     "processes": Screen(
         m.Process,

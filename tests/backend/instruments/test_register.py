@@ -9,6 +9,7 @@ from tests.support.closed import mark_closed
 from tests.support.forms import refused, saved, send
 from tests.support.plant import jpeg
 from weighbook.core.db import now, session
+from weighbook.ledger.books import month_book
 from weighbook.plant import models as m
 from weighbook.plant.operations import find
 from weighbook.plant.register import register_rows
@@ -124,3 +125,20 @@ def test_only_keepers_of_the_enterprise_change_an_instrument(office):
         assert {client.submit(f"/instruments/{path}").status_code for path in posts} == {status}
     assert client.get("/instruments/scale").status_code == 404
     assert client.get("/instruments/labels?id=scale").status_code == 404
+
+
+def test_a_scrapped_meter_and_its_successor_add_up_in_the_ledger(office, plant):
+    client = office("accountant")
+    form = {"name": "新表", "kind": "power_meter", "role": "settlement", "material_id": "power"}
+    saved(send(client, "/instruments/new", multiplier="2000", **form))
+    new = find(m.Instrument, "plant", "新表").id
+    for meter, at, value in [
+        ("meter", "2026-03-01 00:00", "100"),
+        ("meter", "2026-03-15 08:00", "130"),
+        (new, "2026-03-15 08:00", "0"),
+        (new, "2026-03-31 23:59", "20"),
+    ]:
+        plant.approved("reading", at, instrument_id=meter, value=value)
+    saved(client.submit("/instruments/meter/retire", {"retired": "yes"}))
+    book = month_book(plant.enterprise, "2026-03")
+    assert sum(row.quantity for row in book.consumption) == 30 + 20 * 2  # MWh
