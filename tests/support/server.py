@@ -64,8 +64,8 @@ class Server:
         self.log.close()
 
 
-def with_own_authority(environment):
+def with_own_authority(environment, name="127.0.0.1"):
     """A server that also speaks HTTPS on its port, as it does on a LAN."""
     server = Server(environment)
-    server.command += ["--url", f"https://127.0.0.1:{server.port}"]
+    server.command += ["--url", f"https://{name}:{server.port}"]
     return server

@@ -71,7 +71,7 @@ class RescueFile:
         if not isinstance(manifest, dict) or manifest.get("format") != "weighbook-rescue":
             raise _not_one()
         if manifest.get("version") != 1:
-            raise _refusal(both("This rescue file is from a newer Weighbook. Update the server."))
+            raise _refusal(both("This rescue file is of an unknown version. Update the server."))
         if not isinstance(manifest.get("changes"), list):
             raise _not_one()
         if len(manifest["changes"]) > limits.IMPORT_ROWS:

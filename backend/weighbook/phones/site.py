@@ -50,6 +50,7 @@ class Site:
         """Whether a phone that enrolled at this address can no longer find the server."""
         return not (
             url is None
+            or self.root is None  # another's certificate or proxy may have further names
             or url in (self.url, *self.aliases)
             or self.local_only
             or is_loopback(host_of(url))

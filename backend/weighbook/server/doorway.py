@@ -30,7 +30,12 @@ class Doorway(uvicorn.Server):
         for task in self.tasks:
             task.cancel()
         await asyncio.gather(*self.tasks, return_exceptions=True)
-        await super().shutdown(sockets)
+        closing = asyncio.create_task(super().shutdown(sockets))
+        await asyncio.wait([closing], timeout=1)
+        if not self.server_state.tasks:  # an idle browser never answers TLS's goodbye
+            for connection in list(self.server_state.connections):
+                connection.transport.abort()
+        await closing
 
     def _keep(self, task: asyncio.Task[None]) -> None:
         self.tasks.add(task)

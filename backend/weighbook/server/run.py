@@ -30,10 +30,13 @@ _WATCH_EVERY_S = 30
 def listen(host: str, port: int) -> socket.socket:
     family = socket.AF_INET6 if ":" in host else socket.AF_INET
     try:
-        return socket.create_server((host, port), family=family, backlog=1024)
+        listener = socket.create_server((host, port), family=family, backlog=1024)
     except OSError as error:
         message = f"Cannot listen on {host}:{port} ({error.strerror}). Choose another --port."
         raise click.ClickException(message) from None
+    # Connections inherit this. Without it, a reply's body waits 40 ms behind its headers.
+    listener.setsockopt(socket.IPPROTO_TCP, socket.TCP_NODELAY, 1)
+    return listener
 
 
 def run(app: Flask, listener: socket.socket, options: Options | None = None) -> None:

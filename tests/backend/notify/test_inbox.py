@@ -106,6 +106,7 @@ def test_a_calibration_is_announced_thirty_days_ahead_and_again_when_overdue(pla
         "The calibration of 1号地磅 (S-01) ran out on 2025-03-31.",
         "The calibration of 1号地磅 (S-01) runs out on 2025-03-31.",
     ]
+    assert follow_newest(office("admin")).endswith("/scale")
 
 
 def test_a_phone_is_reported_once_for_each_silence_unless_it_is_revoked(plant, office, tick):
@@ -126,7 +127,7 @@ def test_a_phone_is_reported_once_for_each_silence_unless_it_is_revoked(plant, o
 
 def test_the_admin_is_told_when_the_servers_address_changes(app, plant, office, tick, monkeypatch):
     plant.add(*(Device(name=n, enrolled_at=now(), server_url="https://10.0.0.5") for n in "ab"))
-    monkeypatch.setitem(app.extensions, "site", Site("https://10.0.0.6"))
+    monkeypatch.setitem(app.extensions, "site", Site("https://10.0.0.6", root=b"-"))
     tick()
     assert inbox(office("admin")) == [
         "Phones look for this server at https://10.0.0.5, but it is now at https://10.0.0.6."

@@ -92,10 +92,10 @@ def test_the_admin_is_told_when_phones_know_an_address_that_is_gone(
     app, plant, office, monkeypatch
 ):
     enrol(app, plant.enrolment_code(), base_url="https://192.168.1.20:8000")
-    monkeypatch.setitem(app.extensions, "site", Site("https://192.168.1.20:8000"))
+    monkeypatch.setitem(app.extensions, "site", Site("https://192.168.1.20:8000", root=b"-"))
     assert "old address" not in office("admin").get("/devices").text
 
-    monkeypatch.setitem(app.extensions, "site", Site("https://192.168.1.31:8000"))
+    monkeypatch.setitem(app.extensions, "site", Site("https://192.168.1.31:8000", root=b"-"))
     page = office("admin").get("/devices").text
     assert "as https://192.168.1.20:8000, but it is now at https://192.168.1.31:8000" in page
 

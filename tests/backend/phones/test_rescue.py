@@ -73,7 +73,7 @@ def test_another_enterprises_file_is_refused(office):
         (zipped({"rescue.json": "[" * 100_000}), "not a whole rescue file"),
         (zipped({"rescue.json": manifest([])}, zipfile.ZIP_BZIP2), "not a whole rescue file"),
         (rescue_file({}), "not a whole rescue file"),
-        (rescue_file([], version=2), "newer Weighbook"),
+        (rescue_file([], version=2), "unknown version"),
         (zipped({f"{n}/rescue.json": manifest([]) for n in "ab"}), "one at a time"),
         (rescue_file([0] * 500_001), "500,000 entries"),
     ],
