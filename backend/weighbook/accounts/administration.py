@@ -81,9 +81,10 @@ def change_member(membership: Membership, profile: Profile, admin: User) -> None
     _check(membership.enterprise_id, user, profile)
     if profile.expires_at != membership.expires_at:
         _check_expiry(profile)
-    membership.roles, membership.process_ids = profile.roles, profile.process_ids
-    membership.expires_at = profile.expires_at
-    _save(membership, admin)
+    terms = profile.roles, profile.process_ids, profile.expires_at
+    if terms != (membership.roles, membership.process_ids, membership.expires_at):
+        membership.roles, membership.process_ids, membership.expires_at = terms
+        _save(membership, admin)
 
 
 def set_retired(membership: Membership, retired: bool, admin: User) -> None:

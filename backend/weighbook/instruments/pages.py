@@ -12,7 +12,9 @@ from weighbook.core.forms import form_page
 from weighbook.core.guards import accepts
 from weighbook.core.i18n import _, _l
 from weighbook.core.menu import Group, in_menu
+from weighbook.exports import files
 from weighbook.instruments import operations
+from weighbook.instruments.document import TITLE, register_document
 from weighbook.instruments.forms import EventForm, FileForm, InstrumentForm
 from weighbook.plant import operations as plant
 from weighbook.plant import terms
@@ -62,6 +64,14 @@ def index() -> ResponseReturnValue:
     return render_template(
         "instruments/index.html", page=page_of(_found(rows)), due=due, terms=terms
     )
+
+
+@blueprint.get("/register.<any(xlsx, pdf):ending>")
+@readers
+def download(ending: str) -> ResponseReturnValue:
+    document = register_document(visitor().enterprise, _today())
+    name = f"{document.author} {TITLE} {_today()}"
+    return files.download(name, ending, lambda file: files.write_document(document, ending, file))
 
 
 @blueprint.route("/new", methods=["GET", "POST"])

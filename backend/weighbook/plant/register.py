@@ -24,7 +24,7 @@ class Status(StrEnum):
     @property
     def label(self) -> Text:
         return {
-            Status.VALID: both("In calibration"),
+            Status.VALID: both("Certificate valid"),
             Status.RESTRICTED: both("Limited use"),
             Status.OVERDUE: both("Calibration overdue"),
             Status.UNCALIBRATED: both("No certificate"),

@@ -4,6 +4,8 @@ from datetime import date, timedelta
 from decimal import Decimal
 
 import pytest
+from openpyxl import load_workbook
+from pypdf import PdfReader
 
 from tests.support.closed import mark_closed
 from tests.support.forms import refused, saved, send
@@ -142,3 +144,16 @@ def test_a_scrapped_meter_and_its_successor_add_up_in_the_ledger(office, plant):
     saved(client.submit("/instruments/meter/retire", {"retired": "yes"}))
     book = month_book(plant.enterprise, "2026-03")
     assert sum(row.quantity for row in book.consumption) == 30 + 20 * 2  # MWh
+
+
+def test_the_register_downloads_in_chinese_with_its_text_as_text(office, plant):
+    plant.edit(m.Instrument, "scale", serial_number="00123", manufacturer="=1+1")
+    client = office("verifier")
+    sheet = load_workbook(io.BytesIO(client.get("/instruments/register.xlsx").data)).active
+    rows = {row[0].value: row for row in sheet.iter_rows()}
+    scale = dict(zip((cell.value for cell in rows["管理编号"]), rows["S-01"], strict=True))
+    shown = [scale[heading].value for heading in ("名称", "准确度等级", "出厂编号", "状态")]
+    assert shown == ["1号地磅", 0.1, "00123", "合格"]
+    assert (scale["生产厂家"].value, scale["生产厂家"].data_type) == ("=1+1", "s")
+    paper = PdfReader(io.BytesIO(client.get("/instruments/register.pdf").data))
+    assert "关口电表" in paper.pages[0].extract_text().replace("\u200b", "")

@@ -1,3 +1,4 @@
+import re
 from decimal import Decimal
 from html import unescape
 
@@ -193,7 +194,7 @@ def test_the_details_are_checked(office, plant):
     refused(send(client, url, name="外部企业"), "already an enterprise")
     refused(send(client, url, credit_code="91350100M000100Y44"), "business licence")
     assert send(client, url, cutoff_day="31").status_code == 422
-    saved(send(client, url, credit_code="91350100m000100y43"))  # the example in GB 32100
+    saved(send(client, url, credit_code="91350100m000100y43"))
     assert plant.enterprise.credit_code == "91350100M000100Y43"
 
 
@@ -203,3 +204,19 @@ def test_the_checklist_follows_the_data(office, plant):
     plant.approved("count", net="10")
     plant.device_token()
     assert "5 of 6 steps" in client.get("/setup/checklist").text
+
+
+def test_the_history_of_a_row_shows_what_it_was_and_who_changed_it(office):
+    saved(send(office("accountant"), "/plant/suppliers/supplier", name="供应商乙"))
+    verifier = office("verifier")
+    link = re.search(r'href="([^"]*subject=supplier)"', verifier.get("/plant/suppliers").text)[1]
+    history = verifier.get(link).text
+    assert all(words in history for words in ("供应商甲", "供应商乙", "碳管理员"))
+
+
+def test_the_checklist_leads_to_pages_that_open(office):
+    client = office("outsider")
+    steps = client.get("/setup/checklist").text.partition('<ol class="steps">')[2]
+    links = re.findall(r'href="([^"]*)"', steps)
+    assert {"/instruments/new", "/users/new", "/entries/new/count", "/devices"} <= set(links)
+    assert {client.get(unescape(link)).status_code for link in links} == {200}
