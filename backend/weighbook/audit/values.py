@@ -10,7 +10,7 @@ from weighbook.audit import terms
 from weighbook.core import formats
 from weighbook.core.i18n import _, local
 from weighbook.periods.calendar import is_month
-from weighbook.plant.models import REFERENCED, AccountingUnit
+from weighbook.plant.models import REFERENCED, AccountingUnit, Named
 from weighbook.review.directory import Directory
 from weighbook.review.facts import Difference
 from weighbook_factors.materials import MATERIALS
@@ -33,7 +33,8 @@ class Values:
     @cached_property
     def names(self) -> dict[str, str]:
         directory = self.directory
-        tables = [directory.rows(model) for model in (*REFERENCED.values(), AccountingUnit)]
+        models: list[type[Named]] = [*REFERENCED.values(), AccountingUnit]
+        tables = [directory.rows(model) for model in models]
         return {
             directory.enterprise.id: directory.enterprise.name,
             **{row.id: row.name for table in tables for row in table.values()},

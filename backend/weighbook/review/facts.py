@@ -50,9 +50,9 @@ def facts(revision: Revision, directory: Directory) -> dict[str, Fact]:
     for name, field in labelled_fields(kind).items():
         if name in data and name != "unit":
             text = _text(field, data[name], directory)
-            if name in _IN_THE_UNIT:
-                text = f"{text} {formats.unit(data.get('unit'))}"
-            found[name] = Fact(local(field.label), text, (data[name], text))
+            if unit := data.get("unit") if name in _IN_THE_UNIT else None:
+                text = f"{text} {formats.unit(unit)}"
+            found[name] = Fact(local(field.label), text, (data[name], unit))
         if name == "deductions" and data.get(name):
             text = f"{formats.figure(settled_weight(data))} {formats.unit(data['unit'])}"
             found["settled"] = Fact(_("Settled weight"), text, text)
@@ -74,7 +74,8 @@ def _text(field: Any, value: Any, directory: Directory) -> str:
             " ".join(_text(part, row[name], directory) for name, part in parts if name in row)
             for row in value
         )
-    return formats.figure(value) if isinstance(value, Decimal) else str(value)
+    # A figure keeps its trailing zeros, as on the ticket beside it.
+    return f"{value:,f}" if isinstance(value, Decimal) else str(value)
 
 
 def differences(revisions: Sequence[Revision], directory: Directory) -> list[Difference]:

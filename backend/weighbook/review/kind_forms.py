@@ -12,14 +12,17 @@ from wtforms.validators import InputRequired, Optional
 
 from weighbook.core.forms import Form, LongWordsField, NumberField, WordsField
 from weighbook.core.i18n import _l, local
-from weighbook.plant.models import REFERENCED
+from weighbook.plant.models import REFERENCED, Instrument, Material, Named
 from weighbook.review.directory import Directory
 from weighbook.review.facts import NOTES, labelled_fields
 from weighbook_sync import fields
 from weighbook_sync.kinds import KINDS
+from weighbook_sync.kinds.stock import Weighing
 
 _SPARE_ROWS = 2
 _MOST_ROWS = 30
+_BLANK = wtforms.SelectChoice("", "")
+_WEIGHERS = ("scale", "belt_scale", "oil_meter", "gas_meter")
 
 
 class _MonthField(WordsField):
@@ -45,10 +48,9 @@ class EntryForm(Form):
             item = self["values"][name]
             if isinstance(field, fields.Ref):
                 rows = directory.rows(REFERENCED[field.target]).values()
-                offered = (
-                    r for r in rows if not r.retired or r.id in (in_use.get(name), item.data)
-                )
-                item.choices = _choices({row.id: row.name for row in offered})
+                named = (in_use.get(name), item.data)
+                offered = (row for row in rows if _suits(row, kind) or row.id in named)
+                item.choices = [_BLANK, *map(_option, offered)]
             elif isinstance(field, fields.Rows):
                 filled = sum(any(row.data.values()) for row in item)
                 while len(item) < min(filled + _SPARE_ROWS, _MOST_ROWS):
@@ -76,8 +78,16 @@ class EntryForm(Form):
             item.errors = [sentence]
 
 
-def _choices(labels: Mapping[str, str]) -> list[wtforms.SelectChoice]:
-    return [wtforms.SelectChoice(*pair) for pair in {"": "", **labels}.items()]
+def _suits(row: Named, kind: str) -> bool:
+    if isinstance(row, Instrument) and not row.retired:
+        return row.kind in _WEIGHERS if isinstance(KINDS[kind], Weighing) else row.kind != "scale"
+    return not row.retired
+
+
+def _option(row: Named) -> wtforms.SelectChoice:
+    """The page's script proposes a material's usual store."""
+    store_id = row.store_id if isinstance(row, Material) else None
+    return wtforms.SelectChoice(row.id, row.name, {"data-store": store_id} if store_id else {})
 
 
 def _wire(values: Mapping[str, Any]) -> dict[str, Any]:
@@ -113,7 +123,10 @@ def _item(name: str, field: Any, is_row: bool) -> Any:
         return wtforms.BooleanField(label)
     if isinstance(field, fields.Ref | fields.Choice):
         labels = field.options if isinstance(field, fields.Choice) else {}
-        choices = _choices({key: LazyString(local, text) for key, text in labels.items()})
+        choices = [
+            _BLANK,
+            *(wtforms.SelectChoice(k, LazyString(local, t)) for k, t in labels.items()),
+        ]
         return wtforms.SelectField(label, [Optional()], choices=choices, **options)
     if isinstance(field, fields.Number):
         return NumberField(label, **options)

@@ -97,7 +97,7 @@ def test_totals_are_exact_and_keep_pending_apart(plant, office, monkeypatch):
     plant.approved(at=AT, net="0.4", edits=base)
     plant.submit(at=AT, net="2.85", unit="kg")
     reader, url = office("verifier"), "/entries?month=2026-03"
-    expected = ["Receipt 无烟煤 Approved 3 0.7 t", "Receipt 无烟煤 Not yet counted 1 0.00285 t"]
+    expected = ["Receipt · 无烟煤 0.7 t Approved 3", "Receipt · 无烟煤 0.00285 t Not yet counted 1"]
     assert totals(reader.get(url)) == expected
     monkeypatch.setattr(finding, "TOTALLED_AT_ONCE", 3)
     assert "Add up these entries" in reader.get(url).text

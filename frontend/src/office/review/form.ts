@@ -1,4 +1,4 @@
-// The entry form: more rows on demand, and no upload that the server would refuse unread.
+// The entry form: more rows on demand, no upload that is too large, and the usual store.
 
 const MOST_FILES = 12;
 const MOST_BYTES = 20 * 1024 * 1024;
@@ -31,3 +31,14 @@ chooser?.addEventListener("change", () => {
   chooser.setCustomValidity(tooMuch ? (chooser.dataset.tooLarge ?? "") : "");
   chooser.reportValidity();
 });
+
+const material = document.querySelector<HTMLSelectElement>("#values-material_id");
+const store = document.querySelector<HTMLSelectElement>("#values-store_id");
+if (material && store) {
+  let proposed = "";
+  material.addEventListener("change", () => {
+    if (store.value !== proposed) return; // the user's own choice stays
+    store.value = material.selectedOptions[0]?.dataset.store ?? "";
+    proposed = store.value;
+  });
+}
