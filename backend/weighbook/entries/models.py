@@ -43,7 +43,7 @@ class Revision(Owned):
         _partial_index("state = 'approved'", "material_id", "store_id", "kind", "occurred_at"),
         _partial_index("state = 'approved' AND vehicle IS NOT NULL", "vehicle", "occurred_at"),
         sa.Index(None, "entry_id"),
-        sa.Index(None, "enterprise_id", "month", "state", "kind"),
+        sa.Index(None, "enterprise_id", "month", "state", "kind", "changed_seq"),
         sa.Index(None, "enterprise_id", "state", "occurred_at"),
         sa.Index(None, "enterprise_id", "changed_seq"),
     )

@@ -8,16 +8,28 @@ from flask import url_for
 
 from weighbook.core.guards import can
 from weighbook.core.i18n import _, _l, local
-from weighbook.ledger.book import ZERO, Book, Consumption, StockRow, Tickets, Trace
+from weighbook.ledger import loading
+from weighbook.ledger.book import ZERO, Book, Consumption, Finding, StockRow, Tickets, Trace
 from weighbook.ledger.books import Ledger
 from weighbook.periods.calendar import months_between, shift
 from weighbook.plant import terms
-from weighbook_factors import TOTAL_LABELS, LineResult, Totals, unit_text
+from weighbook_factors import LineResult, Totals, unit_text
 from weighbook_sync.kinds import KINDS, assay, invoice, stock
 from weighbook_sync.states import LABELS, State
 
 BASES, ROLES = terms.BASES, {**terms.METER_ROLES, "offgas": _l("Off-gas meter")}
 ASSAY_SOURCES, DIRECTIONS = assay.SOURCES, invoice.DIRECTIONS
+_DUE_AT_THE_END = ("no_count", "no_reading", "no_invoice", "no_output", "no_assay", "other_basis")
+_TOTALS = {
+    "combustion": _l("Fuel combustion"),
+    "reductant": _l("Reductant"),
+    "process": _l("Process emissions"),
+    "recovered": _l("Recovered CO₂"),
+    "electricity_in": _l("Bought power"),
+    "electricity_out": _l("Exported power"),
+    "heat_in": _l("Bought heat"),
+    "heat_out": _l("Exported heat"),
+}
 _FLOWS = {
     "in": _l("Bought in"),
     "out": _l("Sold or exported"),
@@ -84,7 +96,8 @@ def pending_of(book: Book, row: StockRow) -> dict[tuple[str, str], Fraction]:
     """By kind and unit, what does not count yet in one store."""
     sums: dict[tuple[str, str], Fraction] = defaultdict(Fraction)
     for waiting in book.pending:
-        if (waiting.material_id, waiting.store_id) == (row.material_id, row.store_id):
+        here = (waiting.material_id, waiting.store_id) == (row.material_id, row.store_id)
+        if here and waiting.unit:
             sums[waiting.kind, waiting.unit] += waiting.quantity
     return sums
 
@@ -93,10 +106,25 @@ def categories(book: Book, *, processes: bool = False) -> dict[str, str]:
     """The totals that have something in them, or will have once it is approved."""
     more = book.result.by_process.values() if processes else [book.pending_tco2]
     return {
-        key: local(label)
-        for key, label in TOTAL_LABELS.items()
-        if key not in ("direct", "total") and any(t[key] for t in (book.result.totals, *more))
+        key: str(label)
+        for key, label in _TOTALS.items()
+        if any(totals[key] for totals in (book.result.totals, *more))
     }
+
+
+def amount(totals: Totals, key: str) -> Fraction:
+    """With deductions negative, so that a row adds up as it reads."""
+    return -totals[key] if key in ("recovered", "electricity_out", "heat_out") else totals[key]
+
+
+def doubts(ledger: Ledger, book: Book) -> list[Finding]:
+    """Without what a month that is still running cannot have yet."""
+    early = _DUE_AT_THE_END if book.period >= ledger.today else ()
+    return [f for f in book.findings if not f.blocks and f.code not in early]
+
+
+def waiting_in(ledger: Ledger, month: str) -> int:
+    return loading.pending_count(ledger.enterprise.id, month)
 
 
 def month_choices(ledger: Ledger, month: str) -> list[str]:

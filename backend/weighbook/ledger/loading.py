@@ -3,8 +3,11 @@
 import json
 from collections.abc import Collection, Iterable
 from dataclasses import fields
+from datetime import datetime
 from decimal import Decimal
 from fractions import Fraction
+from functools import reduce
+from itertools import repeat
 from typing import Any, TypeVar
 
 import sqlalchemy as sa
@@ -18,7 +21,7 @@ from weighbook.log.models import LogRow
 from weighbook.periods.calendar import shift
 from weighbook.plant import models as m
 from weighbook_sync.kinds import KINDS
-from weighbook_sync.states import LIVE, State
+from weighbook_sync.states import LIVE, PENDING, State
 
 T = TypeVar("T")
 # An invoice covers a year at most, and no reading is shared across a longer gap.
@@ -69,19 +72,43 @@ def entry_of(revision: Revision) -> Entry:
 def entries(enterprise_id: str, month: str, stock_of: Collection[str] = ()) -> list[Entry]:
     """The month's approved and pending revisions; with `stock_of`, what moves those materials."""
     r = Revision
-    query = sa.select(*_COLUMNS).filter_by(enterprise_id=enterprise_id, month=month)
-    query = query.where(r.state.in_(LIVE))
+    where = [r.enterprise_id == enterprise_id, r.month == month, r.state.in_(LIVE)]
     others = [kind for kind in KINDS if kind not in MOVEMENTS]
     if stock_of:
-        query = query.where(r.material_id.in_(stock_of) | r.to_material_id.in_(stock_of))
+        # As expressions, so that the index by month is used and not the material's whole history.
+        where.append((r.material_id + "").in_(stock_of) | (r.to_material_id + "").in_(stock_of))
         others = ["count"]
-    connection = session.connection()
-    bulk = connection.execute(query.where(r.kind.in_(MOVEMENTS))).all()
-    detailed = connection.execute(query.add_columns(r.body).where(r.kind.in_(others)))
-    return [
-        *(Entry(*row) for row in bulk),
-        *(Entry._make((*row[:-1], _data(row.kind, row.body))) for row in detailed),
-    ]
+    detailed = session.execute(sa.select(*_COLUMNS, r.body).where(*where, r.kind.in_(others)))
+    found = [Entry._make((*row[:-1], _data(row.kind, row.body))) for row in detailed]
+    return found + _movements([*where, r.kind.in_(MOVEMENTS)])
+
+
+def _movements(where: list[sa.ColumnElement[bool]]) -> list[Entry]:
+    """Like movements come as one row of text, which is several times quicker than a row each."""
+    r = Revision
+    alike = [r.kind, r.material_id, r.store_id, r.to_material_id, r.to_store_id, r.process_id]
+    alike += [r.use, r.unit, r.estimated, r.state]
+    own = [r.entry_id, r.occurred_at, r.quantity, r.settled, r.batch]  # none can hold a tab
+    texts = [sa.func.coalesce(sa.cast(column, sa.Text), "") for column in own]
+    packed = sa.func.aggregate_strings(reduce(lambda a, b: a + "\t" + b, texts), "\t")
+    found: list[Entry] = []
+    for *key, text in session.execute(sa.select(*alike, packed).where(*where).group_by(*alike)):
+        cells = text.split("\t")
+        ids, times, quantities, settled, batches = (cells[n :: len(own)] for n in range(len(own)))
+        kind, *shared, state = map(repeat, key)
+        rows = zip(
+            ids,
+            kind,
+            [datetime.fromisoformat(time + "Z") for time in times],
+            *shared,
+            [Decimal(number) if number else None for number in quantities],
+            [Decimal(number) if number else None for number in settled],
+            [batch or None for batch in batches],
+            state,
+            repeat({}),
+        )
+        found += map(Entry._make, rows)
+    return found
 
 
 def _data(kind: str, body: str) -> Any:
@@ -133,6 +160,12 @@ def recorded(enterprise_id: str, months: Iterable[str]) -> set[str]:
     """Those of the months that hold an approved entry."""
     query = sa.select(Revision.month).filter_by(enterprise_id=enterprise_id, state=State.APPROVED)
     return set(session.scalars(query.where(Revision.month.in_(list(months))).distinct()))
+
+
+def pending_count(enterprise_id: str, month: str) -> int:
+    query = sa.select(sa.func.count()).where(Revision.state.in_(PENDING))
+    ours = Revision.enterprise_id == enterprise_id, Revision.month == month
+    return session.scalar(query.where(*ours)) or 0
 
 
 def stamp(enterprise_id: str, month: str) -> tuple[int, str | None]:

@@ -217,3 +217,11 @@ def test_certificates_beyond_the_power_bought_are_not_used():
     works.invoice("03-01", "03-31", "130", green_certificate=True)
     assert works.book().result.green_power.mwh == 100
     assert "30 MWh more" in found(works.book(), "too_green")[0].text.en
+
+
+@pytest.mark.parametrize("basis", ["issues", "balance", "meter"])
+def test_an_invoice_that_the_basis_ignores_is_not_a_silent_zero(works, basis):
+    works.supply("gas", "yard", basis=basis)
+    works.invoice("03-01", "03-31", "5", "gas", "yard", "万Nm3")
+    assert found(works.book(), "other_basis")
+    assert not works.book().consumption

@@ -88,3 +88,13 @@ def test_a_years_cross_check_holds_the_months_with_no_invoice_too(works):
     year = sum_year("2025", works.books("2025-12"))
     assert [c.failed for book in year.months for c in book.cross_checks] == [False, True]
     assert [(c.figure, c.other) for c in year.cross_checks] == [(100, 100)]
+
+
+@settings(max_examples=20)
+@given(events(31), st.sampled_from(["issues", "balance"]))
+def test_the_pending_tonnes_are_what_approving_everything_adds(drawn, basis):
+    works = built(drawn, basis)
+    book = works.books("2025-01", "2024-12")[-1]
+    works.entries = [(month, entry._replace(state="approved")) for month, entry in works.entries]
+    approved = works.books("2025-01", "2024-12")[-1]
+    assert book.result.totals + book.pending_tco2 == approved.result.totals

@@ -3,8 +3,9 @@
 from collections import Counter, defaultdict
 from collections.abc import Iterator
 from dataclasses import dataclass, field, replace
-from decimal import Decimal, localcontext
+from decimal import Decimal
 from fractions import Fraction
+from functools import reduce
 
 from weighbook.ledger.book import ZERO, AssayRow, ParameterRow
 from weighbook.ledger.engine.flows import Flow, Flows
@@ -65,19 +66,11 @@ def work(sheet: Sheet, flows: Flows) -> Assays:
     return assays
 
 
-def _masses(flows: list[Flow]) -> dict[str, Fraction]:
-    """By batch, with "" for none."""
-    masses: dict[str, Fraction] = {}
-    for flow in flows:
-        sums: dict[str | None, Decimal] = defaultdict(Decimal)
-        with localcontext(EXACT):
-            for entry in flow.entries:
-                sums[entry.batch] += entry.quantity or 0
-        for batch, weighed in sums.items():
-            mass = Fraction(weighed) if flow.scale == 1 else Fraction(weighed) * flow.scale
-            name = batch or ""
-            masses[name] = masses[name] + mass if name in masses else mass
-    return masses
+def _mass(flows: list[Flow], batch: str) -> Fraction:
+    weighed = [(flow.batches[batch], flow.scale) for flow in flows if batch in flow.batches]
+    if all(scale == 1 for _, scale in weighed):  # as nearly always, and Decimals add far quicker
+        return Fraction(reduce(EXACT.add, (mass for mass, _ in weighed), Decimal(0)))
+    return total(Fraction(mass) * scale for mass, scale in weighed)
 
 
 def _work_material(
@@ -90,17 +83,16 @@ def _work_material(
         if flow.column == "receipts"
         or (flow.column == "transfers_in" and flow.entries[0].material_id != material_id)
     ]
-    masses, assayed = _masses(came), {entry.batch for entry in entries}
-    for batch in sorted(masses.keys() - assayed - {""}):
-        assays.batches[f"{material_id}/{batch}"] = masses[batch]
+    assayed = {entry.batch for entry in entries if entry.batch}
+    if not sheet.is_trial:
+        for batch in {batch for flow in came for batch in flow.batches if batch} - assayed:
+            assays.batches[f"{material_id}/{batch}"] = _mass(came, batch)
     if not entries:
         return
     issues = [flow for flow in flows if flow.column == "issues"]
-    issued, basis = _masses(issues), total(flow.quantity for flow in came or issues)
-    earlier = {
-        batch: sheet.carry.batches.get(f"{material_id}/{batch}", ZERO) for batch in assayed if batch
-    }
-    mass_of = {b: mass + masses.get(b, ZERO) or issued.get(b, ZERO) for b, mass in earlier.items()}
+    basis = total(flow.quantity for flow in came or issues)
+    earlier = {b: sheet.carry.batches.get(f"{material_id}/{b}", ZERO) for b in assayed}
+    mass_of = {b: mass + _mass(came, b) or _mass(issues, b) for b, mass in earlier.items()}
 
     by_name: dict[str, list[tuple[Entry, AssayRow]]] = defaultdict(list)
     for entry in entries:

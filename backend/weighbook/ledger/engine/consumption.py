@@ -5,7 +5,7 @@ from dataclasses import dataclass, field, replace
 from fractions import Fraction
 
 from weighbook.ledger.book import ZERO, Consumption
-from weighbook.ledger.engine.records import ENERGY, Supply
+from weighbook.ledger.engine.records import CARBON_BEARING, ENERGY, Supply
 from weighbook.ledger.engine.sheet import Sheet, total
 from weighbook.ledger.engine.sources import Figure, Sources, joined
 from weighbook.ledger.engine.units import Heated, amount
@@ -25,6 +25,10 @@ _NO_OPENING = Text(
 )
 _NO_METER = Text(
     "it is accounted for by meter, but no meter is set up", "按仪表核算，但未设置计量表"
+)
+_OTHER_BASIS = Text(
+    "its basis of consumption shows nothing, though other records show use. Check its basis",
+    "按所设的消耗量依据没有消耗，但其他记录显示有用量；请核对消耗量依据",
 )
 _NO_INVOICE = Text("no invoice covers the month", "本月缺少结算记录")
 _PART_INVOICED = Text("no invoice covers the days after {day}", "{day} 之后缺少结算记录")
@@ -66,6 +70,7 @@ class _Account:
 
     def check(self) -> None:
         sheet, source, place = self.sheet, self.source, self.place
+        self._check_basis()
         if place not in sheet.supplies or not sheet.in_use(*place):
             return
         roles = "settlement", "sub", "export", "generation", "internal"
@@ -78,6 +83,24 @@ class _Account:
                 sheet.find("no_invoice", place, _NO_INVOICE, tickets)
             elif last and last < sheet.last_day and not sheet.holds_stock(place):
                 sheet.find("no_invoice", place, _PART_INVOICED.format(day=last), tickets)
+
+    def _check_basis(self) -> None:
+        """A record that the basis ignores must not pass for a month without consumption."""
+        source, basis = self.source, self.supply.basis
+        metered = source.metered("settlement").quantity or source.metered("sub").quantity
+        billed = source.billed_in.quantity
+        if basis in ("issues", "balance"):
+            # Stock can be invoiced and not yet used, but only if it was received.
+            stocked = source.stock is not None
+            unused = not source.issued and not (basis == "balance" and stocked)
+            unused = unused and bool(metered or (billed and not stocked))
+        elif basis == "meter":
+            unused = not metered and bool(source.issued or (billed and not self.has_main_meter))
+        else:
+            unused = not billed and bool(source.issued or metered)
+        if unused and self.material.category in (*CARBON_BEARING, *ENERGY):
+            tickets = self.sheet.tickets("", self.place)
+            self.sheet.find("other_basis", self.place, _OTHER_BASIS, tickets)
 
     def consume(self) -> None:
         source, basis = self.source, self.supply.basis

@@ -154,7 +154,8 @@ class Emissions:
         if use == "fuel":
             return Source.FUEL, own.burning()
         if use == "reductant":
-            return Source.REDUCTANT, {"factor": own.set_up("factor")}
+            # Its calorific value moves no CO2, but it counts in the energy per tonne.
+            return Source.REDUCTANT, {"factor": own.set_up("factor"), "ncv": own.measured("ncv")}
         if use == "both":
             keys = own.burning() | self._split(own) | {"factor": own.set_up("factor")}
             return Source.FUEL_AND_REDUCTANT, keys

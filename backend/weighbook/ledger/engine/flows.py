@@ -6,10 +6,10 @@ from dataclasses import dataclass
 from datetime import datetime
 from decimal import Decimal, localcontext
 from fractions import Fraction
+from functools import cached_property
 from itertools import accumulate
 from operator import attrgetter
 
-from weighbook.ledger.book import ZERO
 from weighbook.ledger.engine.records import MOVEMENTS, Entry, Place
 from weighbook.ledger.engine.sheet import Sheet
 from weighbook.ledger.engine.units import to_material_unit
@@ -27,6 +27,7 @@ _ALIKE = attrgetter(
     "material_id", "store_id", "to_material_id", "to_store_id", "process_id", "use", "unit"
 )
 _AT, _QUANTITY = attrgetter("at"), attrgetter("quantity")
+_BATCH, _ESTIMATED = attrgetter("batch", "quantity"), attrgetter("estimated")
 
 
 @dataclass(frozen=True)
@@ -41,15 +42,24 @@ class Flow:
     running: list[Decimal]  # the sum of the first n entries, in their own unit
     scale: Fraction  # to the material's unit
 
-    @property
+    @cached_property
     def quantity(self) -> Fraction:
         return Fraction(self.running[-1]) * self.scale
 
-    @property
-    def estimated(self) -> bool:
-        return any(entry.estimated for entry in self.entries)
+    @cached_property
+    def batches(self) -> dict[str | None, Decimal]:
+        """In the entries' own unit."""
+        sums: dict[str | None, Decimal] = defaultdict(Decimal)
+        with localcontext(EXACT):
+            for batch, quantity in map(_BATCH, self.entries):
+                sums[batch] += quantity
+        return sums
 
-    @property
+    @cached_property
+    def estimated(self) -> bool:
+        return any(map(_ESTIMATED, self.entries))
+
+    @cached_property
     def settled(self) -> Fraction:
         with localcontext(EXACT):
             weights = (e.quantity if e.settled is None else e.settled for e in self.entries)
@@ -62,8 +72,8 @@ class Flow:
 Flows = dict[Place, list[Flow]]
 
 
-def column(flows: list[Flow], name: str) -> Fraction:
-    return sum((flow.quantity for flow in flows if flow.column == name), ZERO)
+def merged(one: Flows, other: Flows) -> Flows:
+    return {place: one.get(place, []) + other.get(place, []) for place in (*one, *other)}
 
 
 def gather(sheet: Sheet) -> Flows:

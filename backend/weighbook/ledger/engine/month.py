@@ -1,6 +1,6 @@
 """Runs the rules in order: from one month's entries to its book and the next month's start."""
 
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from dataclasses import replace
 from typing import NamedTuple
 
@@ -18,7 +18,7 @@ from weighbook.ledger.engine import (
     stock,
 )
 from weighbook.ledger.engine.emissions import Emissions
-from weighbook.ledger.engine.records import Basis, Carry, Entry
+from weighbook.ledger.engine.records import MOVEMENTS, Basis, Carry, Entry
 from weighbook.ledger.engine.sheet import Sheet, total
 from weighbook_factors import Text, Totals
 
@@ -39,24 +39,34 @@ def work_month(basis: Basis, entries: Sequence[Entry], ahead: Sequence[Entry] = 
     `ahead` are approved readings and invoices of later months that may reach back into this one.
     """
     approved = [entry for entry in entries if entry.state == "approved"]
-    book, carry = _work(Sheet(basis, approved, ahead))
-    if len(approved) == len(entries):
-        return Worked(book, carry)
     waiting = [entry for entry in entries if entry.state != "approved"]
+    sheet = Sheet(basis, approved, ahead)
+    moved = flows.gather(sheet)
+    book, carry = _work(sheet, moved)
     book = replace(book, pending=pending.work(basis.plant, waiting))
     # Of two rival corrections only one can be approved; which is shown must not depend on order.
     submitted = {e.entry_id: e for e in sorted(waiting, key=repr) if e.state == "submitted"}
     if submitted:
-        kept = [entry for entry in approved if entry.entry_id not in submitted]
-        hoped = _work(Sheet(basis, [*kept, *submitted.values()], ahead)).book.result.totals
+        trial = Sheet(basis, _changed(approved, submitted), ahead, trial=True)
+        hoped = _work(trial, flows.merged(moved, flows.gather(trial))).book.result.totals
         now = vars(book.result.totals)
         change = Totals.of((name, amount - now[name]) for name, amount in vars(hoped).items())
         book = replace(book, pending_tco2=change)
     return Worked(book, carry)
 
 
-def _work(sheet: Sheet) -> Worked:
-    moved = flows.gather(sheet)
+def _changed(approved: list[Entry], submitted: dict[str, Entry]) -> Iterator[Entry]:
+    """The month once all is approved, but of its many movements only what would change."""
+    yield from submitted.values()
+    for entry in approved:
+        if entry.entry_id not in submitted:
+            if entry.kind not in MOVEMENTS:
+                yield entry
+        elif entry.kind in MOVEMENTS and entry.quantity:
+            yield entry._replace(quantity=entry.quantity.copy_negate())
+
+
+def _work(sheet: Sheet, moved: flows.Flows) -> Worked:
     held, read, billed = stock.work(sheet, moved), meters.work(sheet), invoices.work(sheet)
     assayed, made = assays.work(sheet, moved), outputs.work(sheet)
     supplied = sources.gather(sheet, moved, held, read, billed)
@@ -108,4 +118,5 @@ def _work(sheet: Sheet) -> Worked:
         batches=assayed.batches,
         credits=consumed.credits,
     )
-    return Worked(replace(book, cross_checks=crosschecks.work(sheet, book, supplied)), carry)
+    checks = () if sheet.is_trial else crosschecks.work(sheet, book, supplied)
+    return Worked(replace(book, cross_checks=checks), carry)

@@ -38,7 +38,17 @@ def subject(names: dict[str, str], *ids: str) -> Text:
 
 
 class Sheet:
-    def __init__(self, basis: Basis, entries: Iterable[Entry], ahead: Iterable[Entry]) -> None:
+    """A trial asks "what if", and skips the slow findings and carried state that it never uses."""
+
+    def __init__(
+        self,
+        basis: Basis,
+        entries: Iterable[Entry],
+        ahead: Iterable[Entry] = (),
+        *,
+        trial: bool = False,
+    ) -> None:
+        self.is_trial = trial
         self.basis, self.month = basis, basis.month
         self.plant, self.carry = basis.plant, basis.carry
         self.calendar = self.plant.calendar

@@ -27,10 +27,10 @@ def find(
     approved = {entry.entry_id: entry for entry in entries if entry.state == "approved"}
     waiting = {e.entry_id: e for e in entries if e.state == "submitted"}
     waiting |= {e.entry_id: e for e in candidates if e.quantity is not None}
-    sheet = Sheet(basis, (approved | waiting).values(), ())
+    sheet = Sheet(basis, (approved | waiting).values(), trial=True)
     held, days = stock.work(sheet, flows.gather(sheet)), stock.day_ends(sheet)
     fresh = [e for e in waiting.values() if e.kind in OUTFLOWS and e.entry_id not in approved]
-    leaving = stock.work(Sheet(basis, (), ()), flows.gather(Sheet(basis, fresh, ()))).timelines
+    leaving = stock.work(Sheet(basis, (), trial=True), flows.gather(Sheet(basis, fresh))).timelines
 
     @cache
     def levels(place: Place, moment: datetime) -> tuple[Fraction, Fraction]:

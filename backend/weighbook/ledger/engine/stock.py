@@ -158,6 +158,8 @@ def _work_place(
         transfers_out=columns["transfers_out"],
     )
 
+    if sheet.is_trial:
+        return
     lowest, when = timeline.lowest([*moments, end] if flows else moments[:1])
     if lowest < 0:
         text = _SHORTFALL.format(

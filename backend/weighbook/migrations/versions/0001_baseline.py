@@ -637,8 +637,8 @@ def upgrade() -> None:
             unique=False,
         )
         batch_op.create_index(
-            batch_op.f("ix_revision_enterprise_id_month_state_kind"),
-            ["enterprise_id", "month", "state", "kind"],
+            batch_op.f("ix_revision_enterprise_id_month_state_kind_changed_seq"),
+            ["enterprise_id", "month", "state", "kind", "changed_seq"],
             unique=False,
         )
         batch_op.create_index(
