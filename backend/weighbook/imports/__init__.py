@@ -1,0 +1,1 @@
+"""Spreadsheets as plants keep them, read into entries and set-up data."""

@@ -1,0 +1,149 @@
+"""Makes an entry's data from a row, or says why the row cannot be one."""
+
+import re
+from dataclasses import dataclass
+from datetime import date, datetime, time
+from typing import Any
+
+from marshmallow import ValidationError
+
+from weighbook.core.failures import invalid
+from weighbook.core.i18n import both
+from weighbook.entries.intake import normalised
+from weighbook.imports import cells, quantities, synonyms, times
+from weighbook.imports.cells import Measure
+from weighbook.imports.columns import DATE_PARTS, MONTHLY
+from weighbook.imports.names import Names
+from weighbook.imports.rows import Row
+from weighbook.imports.values import Reader
+from weighbook.periods.calendar import Calendar
+from weighbook_sync.fields import problems
+from weighbook_sync.kinds import KINDS
+from weighbook_sync.kinds.base import Amount, Kind
+from weighbook_sync.kinds.stock import Weighing
+
+_READ_APART = frozenset((*quantities.COLUMNS, *DATE_PARTS, "date", "time", "status", "way"))
+_CANCELLED = re.compile(r"(?<![未不])(作废|删除|取消|无效)|^(void|cancell?ed|deleted)", re.I)
+
+
+@dataclass(slots=True)
+class Draft:
+    """An entry from outside the phones, before it is compared with those on record."""
+
+    row: int
+    kind: Kind
+    at: datetime  # in the enterprise's time zone
+    timed: bool
+    data: dict[str, Any]  # in its wire form
+    assumed: tuple[str, ...]  # the fields that hold a default
+    amount: Amount | None
+    ticket: str | None  # normalised
+    photos: tuple[str, ...] = ()
+
+
+def finish(
+    row: int, kind: Kind, at: datetime, data: dict[str, Any], names: Names, *, timed: bool = True
+) -> Draft:
+    """Fill in the defaults, and check the data against its kind's schema."""
+    defaults = {"source": "lab"} if kind.name == "assay" else {}
+    if "material_id" in data:
+        stores = [n for n in ("store_id", "to_store_id") if n in kind.fields and n not in data]
+        defaults |= {name: names.store_of(data["material_id"]) for name in stores}
+        if "to_material_id" not in data:
+            defaults.pop("to_store_id", None)
+    assumed = tuple(name for name in defaults if name not in data)
+    data = defaults | data
+    try:
+        amount = kind.amount(kind.load(data))
+    except ValidationError as error:
+        path, cause = problems(error.messages)[0]
+        label = getattr(kind.fields.get(name := path.split(".")[0]), "label", None)
+        raise cells.about(label, invalid(cause, name)) if label else invalid(cause) from None
+    return Draft(row, kind, at, timed, data, assumed, amount, normalised(data.get("ticket")))
+
+
+@dataclass
+class Drafter:
+    reader: Reader
+    calendar: Calendar
+    unit: Measure | None  # for rows where the file names none
+
+    def draft(self, row: Row) -> Draft:
+        kind = KINDS[self.reader.subject.name]
+        self._check_standing(row, kind)
+        day, clock, month = self._when(row, kind)
+        figures = self._figures(row, kind)
+        data = self.reader.read(row, _READ_APART)
+        if "remark" in figures and "remark" in data:
+            figures["remark"] = f"{data['remark']} {figures['remark']}"
+        data |= figures
+        if kind.name == "invoice":
+            data.setdefault("period_end", day.isoformat())
+            start = self.calendar.first_day(month).isoformat() if month else data["period_end"]
+            data.setdefault("period_start", start)
+        at = datetime.combine(day, clock or self._usual_time(kind, day))
+        at = (
+            at.astimezone(self.calendar.zone)
+            if at.tzinfo
+            else at.replace(tzinfo=self.calendar.zone)
+        )
+        return finish(row.number, kind, at, data, self.reader.names, timed=clock is not None)
+
+    def _check_standing(self, row: Row, kind: Kind) -> None:
+        values = row.values
+        if row.overflows:
+            raise invalid(both("It has more cells than the header. Look for a stray comma."))
+        status = cells.words(values.get("status", ""))
+        remark = cells.words(values.get("remark", ""))
+        if _CANCELLED.search(status) or status == "是" or remark in ("作废", "已作废"):
+            raise invalid(both("It is marked as cancelled."))
+        if "way" in values and synonyms.leaning(kind.name, way := cells.shown(values["way"])) < 0:
+            raise invalid(both("It is marked “%(way)s”, which is another kind of entry.", way=way))
+
+    def _figures(self, row: Row, kind: Kind) -> dict[str, Any]:
+        if row.values.keys().isdisjoint(self.reader.subject.needs[-1]):
+            raise invalid(both("There is no quantity."))
+        if isinstance(kind, Weighing):
+            found = quantities.weights(self.reader, row, self.unit)
+            if found["net"] == "0" and kind.name != "count":
+                raise invalid(both("It weighs zero."))
+            return found
+        if "quantity" in row.values:
+            return quantities.quantity(self.reader, row, self.unit)
+        return (
+            quantities.calorific_value(self.reader, row, self.unit) if "ncv" in row.values else {}
+        )
+
+    def _when(self, row: Row, kind: Kind) -> tuple[date, time | None, str | None]:
+        """The day, the time if there is one, and the month if the row is about a whole one."""
+        values, month = row.values, None
+        year, number, day = (
+            cells.words(values.get(n, "")).rstrip("年月日号份") for n in DATE_PARTS
+        )
+        year = year or str(row.notes.year or "")
+        if kind.name in MONTHLY and not day:
+            month = times.month(values.get("date", "")) or times.month(f"{year}-{number}")
+            for name in ("month_part", "month", "closes_month"):
+                if name in values and not month:
+                    month = times.month(values[name]) or f"{self.reader.when(row, name).day:%Y-%m}"
+        if "date" in values and not (month and times.month(values["date"])):
+            found = self.reader.when(row, "date")
+        elif day:
+            found = self.reader.when(row, "date", f"{year}年{number}月{day}日".removeprefix("年"))
+        elif "period_end" in values:
+            found = self.reader.when(row, "period_end")
+        elif month:
+            found = times.When(self.calendar.last_day(month))
+        elif len(str(values.get("time", ""))) > 8 and not isinstance(values["time"], time):
+            found = self.reader.when(row, "time")
+        else:
+            raise invalid(both("There is no date."))
+        clock = times.clock(values["time"]) if "time" in values else None
+        return found.day, clock or found.clock, month
+
+    def _usual_time(self, kind: Kind, day: date) -> time:
+        """Stock and meters are read as a month opens or a day ends; the rest happens between."""
+        if kind.name not in ("count", "reading"):
+            return time(12)
+        opens = day == self.calendar.first_day(self.calendar.month_of_day(day))
+        return time() if opens else time(23, 59, 59)

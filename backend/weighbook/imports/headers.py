@@ -1,0 +1,114 @@
+"""Reads a header row: which column is which, and what unit each names."""
+
+import re
+from collections.abc import Sequence
+from functools import cache, lru_cache
+from itertools import zip_longest
+from typing import NamedTuple
+
+from weighbook.imports import cells, synonyms
+from weighbook.imports.cells import Measure
+from weighbook.imports.columns import subjects
+from weighbook.imports.formats.sheet import Cell
+
+WIDEST = 200
+_BRACKETS = re.compile(r"[(\[【]([^()\[\]【】]*)[)\]】]")
+_UNIT_WORD = re.compile(r"^(计量|重量|数量)?(单位|units?|in )\s*:?", re.IGNORECASE)
+_CHINESE = re.compile("[\u4e00-\u9fff]+")
+
+
+class Heading(NamedTuple):
+    text: str
+    keys: tuple[str, ...]  # what to look it up by, best first
+    unit: Measure | None
+
+
+def _key(text: str) -> str:
+    return re.sub(r"[\W_]", "", text.lower())
+
+
+def unit_in(text: str) -> Measure | None:
+    return cells.measure(_UNIT_WORD.sub("", cells.narrow(text).strip(" ()[]【】")))
+
+
+@lru_cache(4096)
+def split(text: str) -> tuple[str, Measure | None]:
+    """`净重\\n(吨)`, `净重/t` and `net_kg` as a name and a unit."""
+    text = cells.narrow(text)[:100].strip(" *:")
+    name = _BRACKETS.sub("", text)
+    for inside in _BRACKETS.findall(text):
+        if unit := unit_in(inside):
+            return _key(name), unit
+    for cut in range(1, len(name)):
+        before, rest = name[cut - 1], name[cut:]
+        apart = before in " /_,-:" or before.isascii() != rest[0].isascii() or rest[0] in "%‰"
+        unit = unit_in(rest) if apart or rest in ("吨", "公斤", "千克") else None
+        if unit and unit != cells.PIECES and rest.strip() not in ("方", "度", "磅", "元"):
+            return _key(name[:cut]), unit
+    return _key(name), None
+
+
+def headings(upper: Sequence[Cell], lower: Sequence[Cell] = ()) -> list[Heading]:
+    """One header row, or two where a heading spans several below it."""
+    found, above = [], ""
+    for top, bottom in zip_longest(upper[:WIDEST], lower[:WIDEST], fillvalue=""):
+        own, below = cells.words(top), cells.words(bottom)
+        above = own or (above if below else "")
+        name, unit = split(above)
+        keys = [name, "".join(_CHINESE.findall(name)), _CHINESE.sub("", name)]
+        if below and (named := unit_in(below)) and own:
+            unit = named
+        elif below:
+            part, named = split(below)
+            unit, keys = named or unit, [name + part]
+            if part not in synonyms.GENERIC or not name:
+                keys.append(part)
+        text = f"{above} {below}".strip()[:100]
+        found.append(Heading(text, tuple(dict.fromkeys(filter(None, keys))), unit))
+    return found
+
+
+@cache
+def _ranks(kind: str) -> dict[str, list[tuple[int, str]]]:
+    ranks: dict[str, list[tuple[int, str]]] = {}
+    for column, field in subjects()[kind].columns.items():
+        labels = [split(label)[0] for label in field.label]
+        known = [*labels, *synonyms.names(kind, column), _key(column.removesuffix("_id"))]
+        for rank, key in enumerate(known):
+            ranks.setdefault(key, []).append((rank, column))
+    return ranks
+
+
+def column_named(kind: str, text: str) -> str | None:
+    return min(_ranks(kind).get(split(text)[0], ()), default=(0, None))[1]
+
+
+def match(kind: str, header: Sequence[Heading]) -> dict[str, int]:
+    """Each known column's place. Where two headings fit, the better name wins."""
+    ranks = _ranks(kind)
+    offers = sorted(
+        (detour, rank, place, column)
+        for place, heading in enumerate(header)
+        for detour, key in enumerate(heading.keys)
+        for rank, column in ranks.get(key, ())
+        if heading.unit != cells.PIECES or column not in ("net", "quantity")
+    )
+    places: dict[str, int] = {}
+    for *_, place, column in offers:
+        if column not in places and place not in places.values():
+            places[column] = place
+    if "time" in places and not places.keys() & {"date", "day_part"}:
+        places["date"] = places.pop("time")
+    weighed = places.keys() & {
+        "net",
+        "gross",
+        "deduct_weight",
+        "deduct_moisture",
+        "deduct_impurity",
+    }
+    if "settled" in places and not weighed:  # with nothing deducted, it is the net
+        places["net"] = places.pop("settled")
+    is_alone = "gross" in places and not places.keys() & {"tare", "net"}
+    if is_alone and header[places["gross"]].keys[0].startswith("总重"):
+        places["net"] = places.pop("gross")  # the batch's total, not a truck's
+    return places

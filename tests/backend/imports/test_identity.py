@@ -1,0 +1,169 @@
+from collections import Counter
+from decimal import Decimal
+
+import pytest
+
+from tests.support.clients import counted_queries
+from tests.support.spreadsheets import as_csv, as_xlsx, bring, last_import, local_time, revisions
+from weighbook.core.db import session
+from weighbook.entries import intake
+from weighbook.evidence.store import store
+from weighbook.imports.withdrawal import withdraw
+from weighbook_sync.errors import Refusal
+
+HEADER = ["日期", "磅单号", "货名", "净重(t)", "车号", "地磅"]
+
+
+def ticket(number="123", net="32.22", day="2026-03-05", vehicle="", scale="", material="无烟煤"):
+    return [day, number, material, net, vehicle, scale]
+
+
+def counts(*rows, kind="receipt"):
+    report = bring([HEADER, *rows], kind)
+    return report.imported, report.duplicates, len(report.differing)
+
+
+def states():
+    return [revision.state for revision in revisions()]
+
+
+def take_back(job=None):
+    withdraw(job or last_import(), "accountant", "导错了")
+    session.commit()
+
+
+def test_an_entry_keeps_its_file_and_row(plant):
+    content = as_csv([["标题"], HEADER, ticket()])
+    bring(content)
+    (revision,) = revisions()
+    assert (revision.source, revision.file_row) == ("import", 3)
+    assert store().get("plant", revision.file_sha256) == content
+
+
+def test_an_overlapping_file_in_another_format_and_unit_adds_only_what_is_new(plant):
+    counts(ticket("B-00123"), ticket("", "5"))
+    rows = [["物料", "净重(kg)", "单号", "日期"]]
+    rows += [
+        ["无烟煤", kg, n, "2026/3/5"] for kg, n in ((5000, None), (32220, "ｂ123"), (7000, "B124"))
+    ]
+    report = bring(as_xlsx(rows))
+    assert (report.imported, report.duplicates, report.net_t) == (1, 2, "7")
+
+
+def test_a_number_that_restarts_is_a_new_ticket(plant):
+    counts(ticket(scale="1号地磅"))
+    assert counts(ticket(day="2026-03-06")) == (1, 0, 0)
+    assert counts(ticket(), kind="issue") == (1, 0, 0)
+    assert bring([HEADER, ticket(scale="2号地磅")], create_missing=True).imported == 1
+
+
+def test_two_equal_rows_with_no_number_are_two_batches(plant):
+    assert counts(ticket(""), ticket("")) == (2, 0, 0)
+    assert counts(ticket(""), ticket(""), ticket("")) == (1, 2, 0)
+    assert counts(ticket("", day="2026-03-05 16:00")) == (1, 0, 0)
+
+
+def test_a_ticket_listed_twice_is_one_entry(plant):
+    assert counts(ticket("123"), ticket("0123")) == (1, 1, 0)
+
+
+def test_an_issue_slip_may_have_a_line_for_each_material(plant):
+    lines = ticket(), ticket(material="焦炭", net="2")
+    assert counts(*lines, kind="issue") == (2, 0, 0)
+    assert counts(*reversed(lines), kind="issue") == (0, 2, 0)
+
+
+def test_a_ticket_that_a_phone_recorded_is_not_counted_again(plant):
+    details = {"gross": "45230", "tare": "13010", "unit": "kg", "instrument_id": "scale"}
+    plant.approved(at="2026-03-05 00:10", ticket="00123", store_id="shed", **details)
+    assert counts(ticket()) == (0, 1, 0)
+    assert states() == ["approved"]
+
+
+def test_a_difference_from_the_phone_becomes_one_revision_for_the_supervisor(plant):
+    photo = plant.photo()
+    first = plant.approved(
+        at="2026-03-05 08:00", ticket="123", net="23.22", photos=[photo], batch="B1"
+    )
+    assert counts(ticket()) == (0, 1, 1)
+    assert counts(ticket()) == (0, 1, 0)
+    second = revisions()[1]
+    assert (second.entry_id, second.photos, second.batch) == (first.entry_id, [photo], "B1")
+    assert (local_time(second), states()) == ("2026-03-05 08:00", ["approved", "submitted"])
+    plant.decide(second)
+    assert [r.quantity for r in revisions() if r.state == "approved"] == [Decimal("32.22")]
+
+
+def test_a_supervisor_can_prefer_the_phones_unapproved_figure(plant):
+    first = plant.submit(at="2026-03-05 08:00", ticket="123", net="23.22")
+    counts(ticket())
+    plant.decide(first)
+    assert counts(ticket()) == (0, 1, 0)
+    assert states() == ["approved", "superseded"]
+
+
+def test_a_phones_entry_with_no_number_answers_for_one_ticket_only(plant):
+    plant.submit(at="2026-03-05 08:00", net="32.22")
+    assert counts(ticket("1")) == (0, 1, 1)
+    assert counts(ticket("2")) == (1, 0, 0)
+
+
+def test_a_ticket_that_reached_the_phone_after_midnight_is_found(plant):
+    plant.submit(at="2026-04-01 00:03", ticket="123", net="32.22", vehicle="豫A1")
+    assert counts(ticket(day="2026-03-31 23:58", vehicle="豫A1")) == (0, 1, 1)
+    assert [r.month for r in revisions()] == ["2026-04", "2026-03"]
+
+
+def test_a_row_stays_a_duplicate_after_its_entry_is_corrected_or_voided(plant):
+    counts(ticket("1"), ticket("2"))
+    one, two = revisions()
+    plant.submit(at="2026-03-09 08:00", ticket="1", net="30", edits=one)
+    plant.decide(two, "void", "重复")
+    assert counts(ticket("1"), ticket("2")) == (0, 2, 0)
+
+
+def test_a_withdrawn_import_can_be_imported_again(plant):
+    rows = ticket(), ticket("", "5")
+    counts(*rows)
+    take_back()
+    assert states() == ["void", "void"]
+    assert counts(*rows) == (2, 0, 0)
+    assert counts(*rows) == (0, 2, 0)
+
+
+def test_withdrawing_leaves_the_entry_that_an_import_only_revised(plant):
+    plant.approved(at="2026-03-05 08:00", ticket="1", net="20")
+    plant.submit(at="2026-03-05 08:00", ticket="2", net="20")
+    counts(ticket("1"), ticket("2"))
+    take_back()
+    assert states() == ["approved", "submitted", "superseded", "superseded"]
+    assert counts(ticket("1"), ticket("2")) == (0, 2, 2)
+
+
+def test_an_import_with_an_approved_entry_cannot_be_withdrawn(plant):
+    counts(ticket("1"), ticket("2"))
+    plant.decide(revisions()[1])
+    with pytest.raises(Refusal, match="approved"):
+        take_back()
+    session.rollback()
+    assert states() == ["submitted", "approved"]
+
+
+def test_a_failure_in_a_late_batch_stores_nothing(plant, command, tmp_path, monkeypatch):
+    def submit(*arguments, file_rows, real=intake.submit):
+        if file_rows[0] > 500:
+            raise OSError("the disk is full")
+        return real(*arguments, file_rows=file_rows)
+
+    monkeypatch.setattr(intake, "submit", submit)
+    (file := tmp_path / "a.csv").write_bytes(as_csv([HEADER, *map(ticket, range(1, 520))]))
+    assert (
+        "disk is full" in command("import", file, "--kind", "receipt", "--enterprise", "plant").err
+    )
+    assert (revisions(), last_import()) == ([], None)
+
+
+def test_there_is_no_query_per_row(plant):
+    with counted_queries() as statements:
+        assert counts(*map(ticket, range(1, 400))) == (399, 0, 0)
+    assert max(Counter(statements).values()) < 20
