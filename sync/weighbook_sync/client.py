@@ -1,7 +1,7 @@
-"""A small client of the sync API. Every request is safe to repeat, so failures are retried."""
+"""A small client for devices and API tokens. Every request is safe to repeat, so it retries."""
 
 import time
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterator, Mapping, Sequence
 from datetime import UTC, datetime
 from typing import Any
 
@@ -58,15 +58,41 @@ class Client:
             receipts += given
         return receipts
 
-    def put_photo(self, content: bytes) -> str:
+    def put_photo(self, content: bytes, route: str = "photos") -> str:
         """Store a JPEG or PDF, and return the hash by which a change names it."""
         hash_ = sha256(content)
-        if self.call("PUT", f"/photos/{hash_}", content=content).get("sha256") != hash_:
+        if self.call("PUT", f"/{route}/{hash_}", content=content).get("sha256") != hash_:
             raise Unreachable("The reply does not name the photo.")
         return hash_
 
     def pull(self, cursor: str | None = None) -> Json:
         return self.call("GET", "/sync/pull", query={"cursor": cursor})
+
+    def submit(self, tickets: Sequence[Json], photos: Sequence[bytes] = ()) -> list[Json]:
+        """With an API token: a receipt for each ticket, in order.
+
+        A ticket names its photos by SHA-256. Those of `photos` that the server lacks are sent.
+        """
+        by_hash = {sha256(content): content for content in photos}
+        receipts: list[Json] = []
+        for batch in _batches(tickets):
+            given = self.call("POST", "/tickets", json={"tickets": batch}).get("receipts", [])
+            if len(given) != len(batch):
+                raise Unreachable("The receipts do not match what was sent.")
+            receipts += given
+        missing = {hash_ for receipt in receipts for hash_ in receipt.get("missing_photos", ())}
+        for hash_ in missing & by_hash.keys():
+            self.put_photo(by_hash[hash_], "files")
+        return receipts
+
+    def items(self, path: str, **query: Any) -> Iterator[Json]:
+        """With an API token: all the items of a paged list, such as `/entries`."""
+        while True:
+            page = self.call("GET", path, query=query)
+            yield from page["items"]
+            if not page["more"]:
+                return
+            query["after"] = page["next"]
 
     def call(
         self,

@@ -35,6 +35,15 @@ REVOKED = _code(
     "此手机已被停用。请重新登记，或导出救援文件交给办公室。",
 )
 FORBIDDEN = _code("forbidden", 403, "Your role does not allow this.", "您的角色无权进行此操作。")
+BAD_TOKEN = _code(
+    "bad_token",
+    401,
+    "This API token is unknown, expired or revoked. Ask the admin for a new one.",
+    "此 API 令牌无效、已过期或已吊销，请向管理员索取新令牌。",
+)
+OUT_OF_SCOPE = _code(
+    "out_of_scope", 403, "This API token lacks the scope {scope}.", "此 API 令牌没有 {scope} 权限。"
+)
 NOT_FOUND = _code("not_found", 404, "There is nothing at this address.", "找不到该内容。")
 BAD_ENROLMENT_CODE = _code(
     "bad_enrolment_code",

@@ -1,0 +1,1 @@
+"""The API for other programs: tokens, reading records, and submitting tickets."""

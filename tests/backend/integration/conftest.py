@@ -1,0 +1,22 @@
+import pytest
+
+from tests.support.clients import Client
+from tests.support.plant import Plant
+from weighbook.core.db import session
+from weighbook.integration.operations import issue
+
+
+@pytest.fixture
+def token(app):
+    def make(*scopes, enterprise="plant"):
+        secret = issue(Plant(enterprise).enterprise, "地磅电脑", scopes, None)
+        session.commit()
+        return secret
+
+    return make
+
+
+@pytest.fixture
+def api(app, token):
+    """`api("entries:read")` is a client that carries a new token of that scope."""
+    return lambda *scopes, **options: Client(app, token=token(*scopes, **options))
