@@ -1,0 +1,1 @@
+"""The annual report, its indicators, and the data quality control plan."""

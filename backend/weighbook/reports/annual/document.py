@@ -1,0 +1,204 @@
+"""The report's cover and five chapters, followed by its tables."""
+
+from collections.abc import Iterator, Sequence
+
+from weighbook.core.db import now
+from weighbook.core.formats import NOTHING, figure
+from weighbook.exports import words
+from weighbook.exports.document.model import (
+    Block,
+    Column,
+    Cover,
+    Document,
+    Heading,
+    Paragraph,
+    Row,
+    Section,
+    Span,
+    Table,
+)
+from weighbook.exports.emissions.totals import categories
+from weighbook.exports.emissions.working import Worked, work
+from weighbook.exports.emissions.working_tables import working_sections
+from weighbook.exports.ledger.document import chain_head
+from weighbook.reports.annual import tables
+from weighbook.reports.annual.tables import Numbered
+from weighbook.reports.year import Report
+from weighbook_factors import TOTAL_LABELS, get_method
+
+DRAFT = "草稿：尚有月份未结账"
+
+
+def report_document(report: Report, *, working: bool = False) -> Document:
+    """With `working`, each month's lines follow: a workbook's formulas need them."""
+    book, rows = report.book, work(report.result)
+    numbered = tables.report_tables(report, rows)
+    kind = get_method(report.result.method).name.zh.partition("（")[0]
+    made_on = report.notes.prepared_on or report.enterprise.calendar.day_of(now())
+    cover = Cover(
+        [kind, "温室气体排放报告"],
+        [
+            f"报告主体（盖章）：{book.enterprise}",
+            f"报告年度：{report.period.name}",
+            f"编制日期：{words.day(made_on)}",
+        ],
+    )
+    chapters = list(_chapters(report, rows, numbered))
+    if working:
+        sections = [Section("报告", [cover, *chapters]), *_by_sheet(numbered)]
+        for section in working_sections(rows, months=True):
+            sections.append(Section(f"逐月-{section.name}", section.blocks, landscape=True))
+    else:
+        sections = [Section("封面", [cover]), Section("报告", chapters, new_page=True)]
+        sections.append(Section("附表", [item.table for item in numbered], new_page=True))
+    title = f"{report.period.name}温室气体排放报告"
+    marks = words.SYNTHETIC * report.enterprise.synthetic, DRAFT * (not book.closed)
+    return Document(
+        title=title,
+        author=book.enterprise,
+        made=now(),
+        header=f"{book.enterprise}　{title}",
+        footer=chain_head(book),
+        stamp=words.listed(marks, "　"),
+        sections=sections,
+    )
+
+
+def _by_sheet(numbered: Sequence[Numbered]) -> list[Section]:
+    sheets: dict[str, list[Table]] = {}
+    for item in numbered:
+        sheets.setdefault(item.sheet, []).append(item.table)
+    return [
+        Section(name, found, landscape=sum(column.width for column in found[0].columns) > 110)
+        for name, found in sheets.items()
+    ]
+
+
+def _written(text: str | None, lead: str = "") -> list[Block]:
+    return [Paragraph(lead + text)] if text else []
+
+
+def _chapters(
+    report: Report, rows: Sequence[Worked], numbered: Sequence[Numbered]
+) -> Iterator[Block]:
+    notes, result = report.notes, report.result
+    method = get_method(result.method)
+    see = {item.sheet.rpartition(" ")[2]: item.number for item in numbered}
+    last = [item.number for item in numbered if item.number.startswith("表")][-1]
+    yield Paragraph(
+        f"本报告主体核算了{report.period.name}温室气体排放量，并填写了相关数据表格，"
+        f"见{numbered[0].number}～{last}。现将有关情况报告如下："
+    )
+
+    yield Heading("一、报告主体基本情况")
+    yield _facts(report)
+    yield from _written(notes.profile)
+    yield from _written(notes.products, "产品及工艺流程：")
+    yield from _written(notes.boundary, "核算边界：")
+    for name, title in tables.unit_titles(report).items():
+        own = [row.result for row in rows if row.result.line.accounting_unit == name]
+        if name and (processes := words.listed(line.line.process for line in own)):
+            other = words.listed(
+                get_method(r.method).name.zh for r in own if r.method != method.key
+            )
+            yield Paragraph(
+                f"{title}为{name}，包括{processes}{f'，按{other}的方法核算' * bool(other)}。"
+            )
+    yield Paragraph(f"识别出的排放源及其等级见{see[tables.SOURCES]}。")
+
+    yield Heading("二、温室气体排放")
+    yield Paragraph(_emissions(report) + f"详见{see[tables.SUMMARY]}。")
+    yield from _written(notes.emissions)
+
+    yield Heading("三、活动数据及来源说明")
+    where = (
+        f"各项数据的来源、监测方法和记录频次见{see[tables.ACTIVITY]}。"
+        if tables.ACTIVITY in see
+        else ""
+    )
+    yield Paragraph("活动数据取自各月台账中经审核的记录，全年数据为各月之和。" + where)
+    yield from _written(notes.activity)
+
+    yield Heading("四、排放因子数据及来源说明")
+    yield Paragraph(f"核算依据：{method.document.zh}。{method.caveat.zh if method.caveat else ''}")
+    if tables.FACTORS in see:
+        yield Paragraph(
+            f"各参数是实测值还是缺省值及其出处见{see[tables.FACTORS]}。"
+            "标为“假定值”的纯度、含量或分解率未经检测，按 100% 计。"
+        )
+    if result.second_hand:
+        yield Paragraph(
+            f"有 {len(result.second_hand)} 项参数为转引值，在表中以“{words.SECOND_HAND}”标出："
+            "未能核对其原始文件，企业尚未确认或替换。"
+        )
+    yield from _written(notes.factors)
+
+    yield Heading("五、其他需要说明的情况")
+    yield from map(Paragraph, _other(report, see.get(tables.APART)))
+    yield from _written(notes.other)
+    yield Paragraph(
+        "本企业承诺对本报告的真实性负责。\n"
+        "法定代表人或授权代表（签字）：＿＿＿＿＿＿＿＿\n年　　　月　　　日",
+        "right",
+    )
+
+
+def _facts(report: Report) -> Table:
+    of, book = report.enterprise, report.book
+    days = f"{words.day(book.first_day)} 至 {words.day(book.last_day)}"
+    body: list[Row] = [
+        ["报告主体名称", Span(book.enterprise, 3)],
+        ["报告年度", Span(f"{report.period.name}（{days}）", 3)],
+        ["地址", Span(of.address or NOTHING, 3)],
+    ]
+    for pair in (
+        ("单位性质", of.ownership, "所属行业", of.industry),
+        ("统一社会信用代码", of.credit_code, "法定代表人", of.legal_representative),
+        ("填报负责人", report.notes.preparer, "联系人", of.contact_name),
+        ("联系电话", of.contact_phone, "电子邮箱", of.contact_email),
+    ):
+        body.append([text or NOTHING for text in pair])
+    return Table([Column("", width) for width in (18, 30, 14, 30)], body)
+
+
+def _emissions(report: Report) -> str:
+    totals = report.result.totals
+    signs = {category.total_key: category.sign for category in categories(report.result)}
+    parts = "，".join(
+        f"{'扣减' * (sign < 0)}{TOTAL_LABELS[key].zh} {figure(totals[key], 2)} tCO₂"
+        for key, sign in signs.items()
+    )
+    return (
+        f"{report.period.name}温室气体排放总量为 {figure(totals.total, 2)} tCO₂；"
+        f"不包括电力、热力产生的排放时为 {figure(totals.direct, 2)} tCO₂。其中，{parts}。"
+    )
+
+
+def _other(report: Report, apart: str | None) -> Iterator[str]:
+    book, result = report.book, report.result
+    if not book.closed:
+        months = words.month_runs(month.period for month in book.months if not month.closed)
+        yield f"本报告为草稿：{months}尚未结账，数据仍可能变动。"
+    if short := words.month_runs(month.period for month in book.months if not month.complete):
+        yield f"数据不完整：{short}有消耗尚无法折算为排放量，总量未包括这一部分，详见各月台账。"
+    if book.pending_entries:
+        yield f"另有 {book.pending_entries} 条记录尚未通过审核，未计入。"
+    if estimated := [trace for trace in book.traces if trace.estimated]:
+        names = words.listed(book.name(trace.material_id) for trace in estimated)
+        months = words.month_runs(trace.month for trace in estimated)
+        yield f"{names}的活动数据含估算值（{months}），估算方法见各月台账的批次明细。"
+    green = result.green_power
+    if green.mwh:
+        chosen = get_method(result.method).green_power == "optional"
+        counted = f"仍按电网排放因子核算，相应的 {figure(green.tco2, 2)} tCO₂ 已计入总量"
+        zero = "企业选择将其排放因子按零计" if chosen else "其排放因子按零计"
+        treated = counted if green.tco2 else zero
+        yield f"外购绿色电力（持有凭证）{figure(green.mwh, 3)} MWh，{treated}。"
+    else:
+        yield "本年度没有持有凭证的外购绿色电力。"
+    if apart:
+        listed = "，".join(f"{k.label.zh} {figure(v, 2)} tCO₂" for k, v in result.apart.items())
+        yield f"以下单独报告，不计入排放总量：{listed}。详见{apart}。"
+    else:
+        yield "未填报生物质燃料、外包生产服务、外购氧气和压缩空气、CCUS、碳汇等单独报告的项目。"
+    yield from dict.fromkeys(f"核算提示：{problem.text.zh}。" for problem in result.warnings)

@@ -1,0 +1,83 @@
+"""Changes to what the reports say. Each goes to the log."""
+
+from collections.abc import Mapping, Sequence
+from datetime import date
+from decimal import Decimal
+
+from weighbook.accounts.models import Enterprise
+from weighbook.core.db import select_owned, session
+from weighbook.core.failures import invalid
+from weighbook.core.i18n import both
+from weighbook.log import chain
+from weighbook.reports.models import ApartFigure, PlanVersion
+from weighbook.reports.plan.content import plan_content, plan_draft
+from weighbook.reports.year import Period
+
+_ABOVE_ZERO = ("output_value_wan", "average_total", "average_per_tonne", "average_per_value")
+
+
+def save_notes(period: Period, values: Mapping[str, object], actor_id: str | None) -> None:
+    """`values` are columns of ReportNotes; the others stay as they are."""
+    for name, value in values.items():
+        if isinstance(value, Decimal):
+            _check_number(name, value)
+    chain.lock(period.enterprise.id)
+    notes = period.notes()
+    for name, value in values.items():
+        setattr(notes, name, value)
+    chain.save(notes, actor_id)
+
+
+def _check_number(name: str, value: Decimal) -> None:
+    if value < 0 or (value == 0 and name in _ABOVE_ZERO):
+        raise invalid(both("Write a number above zero, or leave this empty."), name)
+    if name == "close_pct" and value > 100:
+        raise invalid(both("A percentage is 100 at most."), name)
+
+
+def state_apart(
+    period: Period, kind: str, name: str, tco2: Decimal, basis: str, actor_id: str | None
+) -> None:
+    if tco2 < 0:
+        raise invalid(both("Write the amount without a minus sign, also for a removal."), "tco2")
+    chain.lock(period.enterprise.id)
+    if any((row.kind, row.name) == (kind, name) for row in period.apart_figures()):
+        raise invalid(both("This item is already listed. Withdraw it to change it."), "name")
+    where = {"enterprise_id": period.enterprise.id, "first_month": period.first_month}
+    chain.save(ApartFigure(**where, kind=kind, name=name, tco2=tco2, basis=basis), actor_id)
+
+
+def withdraw_apart(figure: ApartFigure, actor_id: str | None) -> None:
+    if not figure.withdrawn:
+        figure.withdrawn = True
+        chain.save(figure, actor_id)
+
+
+def save_plan(enterprise: Enterprise, values: Mapping[str, object], actor_id: str | None) -> None:
+    """`values` are columns of PlanDraft. Issued versions stay as they are."""
+    chain.lock(enterprise.id)
+    draft = plan_draft(enterprise)
+    for name, value in values.items():
+        setattr(draft, name, value)
+    chain.save(draft, actor_id)
+
+
+def plan_versions(enterprise: Enterprise) -> Sequence[PlanVersion]:
+    query = select_owned(PlanVersion, enterprise.id).order_by(PlanVersion.number)
+    return session.scalars(query).all()
+
+
+def issue_plan(
+    enterprise: Enterprise, day: date, reason: str, remark: str | None, actor_id: str | None
+) -> PlanVersion:
+    content = plan_content(enterprise)  # before the lock, since it may work out a whole year
+    chain.lock(enterprise.id)
+    earlier = plan_versions(enterprise)
+    if earlier and day < earlier[-1].issued_on:
+        raise invalid(both("This is before the date of the last version."), "issued_on")
+    if earlier and (content, reason) == (earlier[-1].content, earlier[-1].reason):
+        raise invalid(both("Nothing has changed since the last version."))
+    about = {"issued_on": day, "reason": reason, "remark": remark, "content": content}
+    version = PlanVersion(enterprise_id=enterprise.id, number=len(earlier) + 1, **about)
+    chain.save(version, actor_id)
+    return version

@@ -1,0 +1,165 @@
+"""The annual reports: the list of years, one year, and what the accountant adds to it."""
+
+from flask import Blueprint, Response, abort, flash, redirect, render_template, request, url_for
+from flask.typing import ResponseReturnValue
+
+from weighbook.accounts.access import allow, readers, visitor
+from weighbook.accounts.models import Role
+from weighbook.core.forms import form_page
+from weighbook.core.i18n import _, _l, local
+from weighbook.core.menu import Group, in_menu
+from weighbook.exports.emissions.working import work
+from weighbook.exports.files import download
+from weighbook.periods.calendar import months_between, shift
+from weighbook.periods.models import closed_months
+from weighbook.plant.models import Material, listed
+from weighbook.reports import files, operations
+from weighbook.reports.forms import ApartForm, IndicatorsForm, NarrativeForm, ValuesForm
+from weighbook.reports.indicators import indicators
+from weighbook.reports.models import ApartFigure
+from weighbook.reports.sources import ranked
+from weighbook.reports.year import YEARS, Period, Report, annual_report, periods
+from weighbook_factors import Apart, unit_text
+
+blueprint = Blueprint("reports", __name__, url_prefix="/reports", template_folder="templates")
+accountants = allow(Role.ACCOUNTANT)
+
+# Exported power comes from the meters, so it is never typed.
+_STATED = [kind for kind in Apart if kind is not Apart.EXPORTED_POWER]
+
+
+def _period(year: int) -> Period:
+    if year not in YEARS:
+        abort(404)
+    return Period(visitor().enterprise, year, request.args.get("fiscal") == "1")
+
+
+def _report(period: Period) -> Report:
+    return annual_report(period.enterprise, period.year, fiscal=period.fiscal)
+
+
+@blueprint.app_template_global()
+def report_url(endpoint: str, period: Period, format_: str | None = None) -> str:
+    return url_for(endpoint, year=period.year, fiscal=1 if period.fiscal else None, format_=format_)
+
+
+@blueprint.app_template_global()
+def report_title(period: Period) -> str:
+    if period.first_month.endswith("-01"):
+        return _("Annual report %(year)s", year=period.year)
+    return _("Report for fiscal %(year)s–%(next)s", year=period.year, next=period.year + 1)
+
+
+@blueprint.get("")
+@readers
+@in_menu(Group.ACCOUNTING, 40, _l("Annual reports"))
+def index() -> str:
+    enterprise = visitor().enterprise
+    closed = closed_months(enterprise.id)
+    years = []
+    for period in periods(enterprise):
+        months = months_between(period.first_month, shift(period.first_month, 11))
+        days = enterprise.calendar.first_day(months[0]), enterprise.calendar.last_day(months[-1])
+        years.append((period, *days, len(closed.intersection(months))))
+    return render_template("reports/index.html", years=years, formats=files.REPORT_FORMATS)
+
+
+@blueprint.get("/<int:year>")
+@readers
+def year(year: int) -> str:
+    report = _report(_period(year))
+    return render_template(
+        "reports/year.html",
+        report=report,
+        found=indicators(report),
+        sources=ranked(work(report.result)),
+        formats=files.REPORT_FORMATS,
+        unit_text=unit_text,
+    )
+
+
+@blueprint.get("/<int:year>/report.<format_>")
+@readers
+def file(year: int, format_: str) -> Response:
+    if format_ not in files.REPORT_FORMATS:
+        abort(404)
+    report = _report(_period(year))
+    name = f"{report.book.enterprise}{report.period.name}温室气体排放报告"
+    name += "（草稿）" * (not report.book.closed)
+    return download(name, format_, lambda to: files.write_report(report, format_, to))
+
+
+@blueprint.get("/<int:year>/sources.<format_>")
+@readers
+def sources(year: int, format_: str) -> Response:
+    if format_ not in files.SOURCES_FORMATS:
+        abort(404)
+    report = _report(_period(year))
+    name = f"{report.book.enterprise}{report.period.name}排放源一览表"
+    return download(name, format_, lambda to: files.write_sources(report, format_, to))
+
+
+def _edit(period: Period, form: ValuesForm, title: str, lead: str) -> ResponseReturnValue:
+    back = report_url("reports.year", period)
+    if form.attempt(lambda: operations.save_notes(period, form.values(), visitor().user.id)):
+        flash(_("Saved."), "good")
+        return redirect(back)
+    title = f"{report_title(period)} · {title}"
+    return form_page("form.html", form=form, title=title, lead=lead, back=back)
+
+
+@blueprint.route("/<int:year>/narrative", methods=["GET", "POST"])
+@accountants
+def narrative(year: int) -> ResponseReturnValue:
+    period = _period(year)
+    notes = period.notes()
+    lead = _("The report prints these as you write them, so write in Chinese.")
+    form = NarrativeForm(obj=notes)
+    if request.method == "GET" and not (notes.profile or notes.products or notes.boundary):
+        earlier = Period(period.enterprise, year - 1, period.fiscal).notes()
+        for name in ("profile", "products", "boundary"):
+            form[name].data = getattr(earlier, name)
+        if earlier.profile or earlier.products or earlier.boundary:
+            lead = _("The first three parts are proposed from last year's. Check them, and save.")
+    return _edit(period, form, _("Narrative"), lead)
+
+
+@blueprint.route("/<int:year>/indicators", methods=["GET", "POST"])
+@accountants
+def baseline(year: int) -> ResponseReturnValue:
+    period = _period(year)
+    form = IndicatorsForm(obj=period.notes())
+    materials = listed(Material, period.enterprise.id)
+    products = [
+        (row.id, row.name) for row in materials if row.category == "product" and row.unit == "t"
+    ]
+    form.graded_product_id.choices = [("", _("The one with the largest output")), *products]
+    lead = _("All of these are optional. The report has each indicator whose figures are known.")
+    return _edit(period, form, _("Baseline and averages"), lead)
+
+
+@blueprint.route("/<int:year>/apart", methods=["GET", "POST"])
+@accountants
+def apart(year: int) -> ResponseReturnValue:
+    period, form = _period(year), ApartForm()
+    form.kind.choices = [(kind.value, local(kind.label)) for kind in _STATED]
+    actor = visitor().user.id
+    if form.attempt(lambda: operations.state_apart(period, **form.values(), actor_id=actor)):
+        flash(_("Saved."), "good")
+        return redirect(report_url("reports.apart", period))
+    return form_page(
+        "reports/apart.html",
+        form=form,
+        period=period,
+        stated=period.apart_figures(),
+        kinds=dict(form.kind.choices),
+    )
+
+
+@blueprint.post("/<int:year>/apart/withdraw")
+@accountants
+def withdraw(year: int) -> ResponseReturnValue:
+    period = _period(year)
+    figure = visitor().owned(ApartFigure, request.form.get("id", ""))
+    operations.withdraw_apart(figure, visitor().user.id)
+    return redirect(report_url("reports.apart", period))

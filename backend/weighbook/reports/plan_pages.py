@@ -1,0 +1,95 @@
+"""The quality control plan: its versions, its words, and its facilities."""
+
+from flask import Blueprint, Response, flash, redirect, render_template, request, url_for
+from flask.typing import ResponseReturnValue
+
+from weighbook.accounts.access import allow, readers, visitor
+from weighbook.accounts.models import Role
+from weighbook.core.db import now
+from weighbook.core.forms import form_page
+from weighbook.core.i18n import _, _l
+from weighbook.core.menu import Group, in_menu
+from weighbook.exports.files import download
+from weighbook.reports import operations
+from weighbook.reports.files import write_plan
+from weighbook.reports.forms import IssueForm, PlanForm
+from weighbook.reports.models import PlanVersion
+from weighbook.reports.plan import content
+from weighbook.reports.plan.document import TITLE
+
+blueprint = Blueprint("plan", __name__, url_prefix="/plan", template_folder="templates")
+accountants = allow(Role.ACCOUNTANT)
+
+
+@blueprint.get("")
+@readers
+@in_menu(Group.ACCOUNTING, 45, _l("Quality control plan"))
+def index() -> str:
+    versions = operations.plan_versions(visitor().enterprise)
+    return render_template("reports/plan.html", versions=versions[::-1])
+
+
+@blueprint.get("/draft.docx")
+@readers
+def draft() -> Response:
+    enterprise = visitor().enterprise
+    name = f"{enterprise.name}{TITLE}（草稿）"
+    return download(name, "docx", lambda file: write_plan(enterprise, None, file))
+
+
+@blueprint.get("/versions/<version_id>.docx")
+@readers
+def version(version_id: str) -> Response:
+    enterprise, issued = visitor().enterprise, visitor().owned(PlanVersion, version_id)
+    name = f"{enterprise.name}{TITLE}（第{issued.number}版）"
+    return download(name, "docx", lambda file: write_plan(enterprise, issued, file))
+
+
+def _saved() -> ResponseReturnValue:
+    flash(_("Saved. Issue a new version to put it in force."), "good")
+    return redirect(url_for("plan.index"))
+
+
+@blueprint.route("/words", methods=["GET", "POST"])
+@accountants
+def edit() -> ResponseReturnValue:
+    me = visitor()
+    form = PlanForm(obj=content.plan_draft(me.enterprise))
+    if form.attempt(lambda: operations.save_plan(me.enterprise, form.values(), me.user.id)):
+        return _saved()
+    lead = _("The plan prints these as you write them, so write in Chinese.")
+    back = url_for("plan.index")
+    return form_page("form.html", form=form, title=_("Text of the plan"), lead=lead, back=back)
+
+
+@blueprint.route("/facilities", methods=["GET", "POST"])
+@accountants
+def facilities() -> ResponseReturnValue:
+    me = visitor()
+    planned = content.planned_facilities(me.enterprise, content.reference_book(me.enterprise))
+    if request.method == "GET":
+        marks = content.FACILITY_MARKS
+        return render_template("reports/facilities.html", facilities=planned, marks=marks)
+    chosen = dict(content.plan_draft(me.enterprise).facilities or {})
+    for id_ in {row.facility.id for row in planned}.intersection(request.form.getlist("listed")):
+        chosen[id_] = [m for m in content.FACILITY_MARKS if id_ in request.form.getlist(m)]
+    operations.save_plan(me.enterprise, {"facilities": chosen}, me.user.id)
+    return _saved()
+
+
+@blueprint.route("/issue", methods=["GET", "POST"])
+@accountants
+def issue() -> ResponseReturnValue:
+    me = visitor()
+    form = IssueForm(issued_on=me.enterprise.calendar.day_of(now()))
+
+    def issue_it() -> None:
+        about = form.issued_on.data, form.reason.data, form.remark.data
+        operations.issue_plan(me.enterprise, *about, me.user.id)
+
+    if form.attempt(issue_it):
+        flash(_("The version is issued. Print it for signing."), "good")
+        return redirect(url_for("plan.index"))
+    lead = _("A version keeps the plan as it is now, whatever changes later. Read the draft first.")
+    title, back = _("Issue a new version"), url_for("plan.index")
+    return form_page("form.html", form=form, title=title, lead=lead, submit=title, back=back)
