@@ -215,3 +215,8 @@ def test_more_entries_take_no_more_queries(plant, march):
     for _ in range(5):
         plant.approved("receipt", "2025-03-09 08:00", net="1", photos=[plant.photo()])
     assert queries() == few
+
+
+def test_the_month_s_page_offers_each_format(office, march):
+    page = office("verifier").get("/ledger/2025-03").text
+    assert all(f'href="/exports/ledger/2025-03.{f}"' in page for f in ("xlsx", "pdf", "csv"))

@@ -76,8 +76,8 @@ def test_a_waste_battery_report_has_annex_b_for_each_unit(plant):
     text, table = docx_text(content), docx_rows(content)
     assert "见表 B.1～表 B.6" in text
     assert all(f"表 B.{n}　{unit}号核算单元" in text for n in range(2, 7) for unit in (1, 2))
-    # 800 t at 8% and 1.5 t/t, all in one unit.
-    assert starting(table, "残存有机物裂解产生的二氧化碳排放") == ["96.00", "0.00", "96.00"]
+    # 800 t at 8% and 1.5 t/t, all in the second unit; a third column has the unallocated power.
+    assert starting(table, "残存有机物裂解产生的二氧化碳排放") == ["0.00", "96.00", "0.00", "96.00"]
     assert starting(table, "废电芯", "800.000") == ["8", "1.5", "100"]
     # (100 t × 20 + 300 t × 24) / 400 t
     coal = starting(table, "无烟煤", "400.000")

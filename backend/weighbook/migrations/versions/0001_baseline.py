@@ -93,6 +93,28 @@ def upgrade() -> None:
         sa.PrimaryKeyConstraint("id", name=op.f("pk_added_grid_factor")),
     )
     op.create_table(
+        "apart_figure",
+        sa.Column("id", sa.Text(), nullable=False),
+        sa.Column("enterprise_id", sa.Text(), nullable=False),
+        sa.Column("first_month", sa.Text(), nullable=False),
+        sa.Column("kind", sa.Text(), nullable=False),
+        sa.Column("name", sa.Text(), nullable=False),
+        sa.Column("tco2", Exact(), nullable=False),
+        sa.Column("basis", sa.Text(), nullable=False),
+        sa.Column("withdrawn", sa.Boolean(), nullable=False),
+        sa.ForeignKeyConstraint(
+            ["enterprise_id"], ["enterprise.id"], name=op.f("fk_apart_figure_enterprise_id")
+        ),
+        sa.PrimaryKeyConstraint("id", name=op.f("pk_apart_figure")),
+    )
+    with op.batch_alter_table("apart_figure", schema=None) as batch_op:
+        batch_op.create_index(
+            batch_op.f("ix_apart_figure_enterprise_id_first_month"),
+            ["enterprise_id", "first_month"],
+            unique=False,
+        )
+
+    op.create_table(
         "api_token",
         sa.Column("id", sa.Text(), nullable=False),
         sa.Column("enterprise_id", sa.Text(), nullable=False),
@@ -427,6 +449,48 @@ def upgrade() -> None:
         sa.PrimaryKeyConstraint("enterprise_id", name=op.f("pk_notice_cursor")),
     )
     op.create_table(
+        "plan_draft",
+        sa.Column("id", sa.Text(), nullable=False),
+        sa.Column("enterprise_id", sa.Text(), nullable=False),
+        sa.Column("author", sa.Text(), nullable=True),
+        sa.Column("author_phone", sa.Text(), nullable=True),
+        sa.Column("author_email", sa.Text(), nullable=True),
+        sa.Column("representative_phone", sa.Text(), nullable=True),
+        sa.Column("profile", sa.Text(), nullable=True),
+        sa.Column("products", sa.Text(), nullable=True),
+        sa.Column("processes", sa.Text(), nullable=True),
+        sa.Column("boundary", sa.Text(), nullable=True),
+        sa.Column("materials_department", sa.Text(), nullable=True),
+        sa.Column("assays_department", sa.Text(), nullable=True),
+        sa.Column("energy_department", sa.Text(), nullable=True),
+        sa.Column("when_missing", sa.Text(), nullable=True),
+        sa.Column("methods", sa.Text(), nullable=True),
+        sa.Column("controls", sa.Text(), nullable=True),
+        sa.Column("facilities", sa.JSON(), nullable=True),
+        sa.ForeignKeyConstraint(
+            ["enterprise_id"], ["enterprise.id"], name=op.f("fk_plan_draft_enterprise_id")
+        ),
+        sa.PrimaryKeyConstraint("id", name=op.f("pk_plan_draft")),
+        sa.UniqueConstraint("enterprise_id", name=op.f("uq_plan_draft_enterprise_id")),
+    )
+    op.create_table(
+        "plan_version",
+        sa.Column("id", sa.Text(), nullable=False),
+        sa.Column("enterprise_id", sa.Text(), nullable=False),
+        sa.Column("number", sa.BigInteger().with_variant(sa.Integer(), "sqlite"), nullable=False),
+        sa.Column("issued_on", sa.Date(), nullable=False),
+        sa.Column("reason", sa.Text(), nullable=False),
+        sa.Column("remark", sa.Text(), nullable=True),
+        sa.Column("content", sa.JSON(), nullable=False),
+        sa.ForeignKeyConstraint(
+            ["enterprise_id"], ["enterprise.id"], name=op.f("fk_plan_version_enterprise_id")
+        ),
+        sa.PrimaryKeyConstraint("id", name=op.f("pk_plan_version")),
+        sa.UniqueConstraint(
+            "enterprise_id", "number", name=op.f("uq_plan_version_enterprise_id_number")
+        ),
+    )
+    op.create_table(
         "store",
         sa.Column("id", sa.Text(), nullable=False),
         sa.Column("name", sa.Text(), nullable=False),
@@ -589,6 +653,40 @@ def upgrade() -> None:
         ),
         sa.ForeignKeyConstraint(["store_id"], ["store.id"], name=op.f("fk_instrument_store_id")),
         sa.PrimaryKeyConstraint("id", name=op.f("pk_instrument")),
+    )
+    op.create_table(
+        "report_notes",
+        sa.Column("id", sa.Text(), nullable=False),
+        sa.Column("enterprise_id", sa.Text(), nullable=False),
+        sa.Column("first_month", sa.Text(), nullable=False),
+        sa.Column("preparer", sa.Text(), nullable=True),
+        sa.Column("prepared_on", sa.Date(), nullable=True),
+        sa.Column("profile", sa.Text(), nullable=True),
+        sa.Column("boundary", sa.Text(), nullable=True),
+        sa.Column("products", sa.Text(), nullable=True),
+        sa.Column("emissions", sa.Text(), nullable=True),
+        sa.Column("activity", sa.Text(), nullable=True),
+        sa.Column("factors", sa.Text(), nullable=True),
+        sa.Column("other", sa.Text(), nullable=True),
+        sa.Column("baseline_tco2", Exact(), nullable=True),
+        sa.Column("baseline_note", sa.Text(), nullable=True),
+        sa.Column("output_value_wan", Exact(), nullable=True),
+        sa.Column("graded_product_id", sa.Text(), nullable=True),
+        sa.Column("average_total", Exact(), nullable=True),
+        sa.Column("average_per_tonne", Exact(), nullable=True),
+        sa.Column("average_per_value", Exact(), nullable=True),
+        sa.Column("averages_source", sa.Text(), nullable=True),
+        sa.Column("close_pct", Exact(), nullable=True),
+        sa.ForeignKeyConstraint(
+            ["enterprise_id"], ["enterprise.id"], name=op.f("fk_report_notes_enterprise_id")
+        ),
+        sa.ForeignKeyConstraint(
+            ["graded_product_id"], ["material.id"], name=op.f("fk_report_notes_graded_product_id")
+        ),
+        sa.PrimaryKeyConstraint("id", name=op.f("pk_report_notes")),
+        sa.UniqueConstraint(
+            "enterprise_id", "first_month", name=op.f("uq_report_notes_enterprise_id_first_month")
+        ),
     )
     op.create_table(
         "supply",
