@@ -9,7 +9,7 @@ from typing import Any
 import sqlalchemy as sa
 from sqlalchemy.orm import Mapped, mapped_column
 
-from weighbook.core.db import Model, Owned, select_owned, session
+from weighbook.core.db import Model, Owned, session
 from weighbook_sync.kinds import KINDS
 from weighbook_sync.kinds.base import Data
 from weighbook_sync.states import State
@@ -42,6 +42,7 @@ class Revision(Owned):
         # History for the checks. Nothing arrives approved, so these cost sync nothing.
         _partial_index("state = 'approved'", "material_id", "store_id", "kind", "occurred_at"),
         _partial_index("state = 'approved' AND vehicle IS NOT NULL", "vehicle", "occurred_at"),
+        _partial_index("file_sha256 IS NOT NULL", "file_sha256", "occurred_at"),
         sa.Index(None, "entry_id"),
         sa.Index(None, "enterprise_id", "month", "state", "kind", "changed_seq"),
         sa.Index(None, "enterprise_id", "state", "occurred_at"),
@@ -118,10 +119,12 @@ class RevisionPhoto(Model):
 def histories(enterprise_id: str, entry_ids: Iterable[str]) -> dict[str, list[Revision]]:
     """Each entry's revisions in order of arrival, fresh from the database."""
     found: dict[str, list[Revision]] = {}
-    query = select_owned(Revision, enterprise_id).where(Revision.entry_id.in_(set(entry_ids)))
+    # Given the enterprise too, SQLite would prefer its index, and read all its revisions.
+    query = sa.select(Revision).where(Revision.entry_id.in_(set(entry_ids)))
     rows = session.scalars(query.execution_options(populate_existing=True))
     for revision in sorted(rows, key=lambda row: row.seq):
-        found.setdefault(revision.entry_id, []).append(revision)
+        if revision.enterprise_id == enterprise_id:
+            found.setdefault(revision.entry_id, []).append(revision)
     return found
 
 

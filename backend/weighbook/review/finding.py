@@ -15,8 +15,8 @@ from weighbook.review.sql import unindexed
 from weighbook_sync.kinds import KINDS
 from weighbook_sync.states import LIVE, PENDING, State
 
-# Adding up more rows than this would slow the page, so it waits to be asked.
-TOTALLED_AT_ONCE = 30_000
+# Searching or adding up more rows than this would slow the page, so that waits to be asked.
+AT_ONCE = 30_000
 _STATES: dict[str, tuple[str, ...]] = {"": LIVE, "pending": PENDING, "all": tuple(State)}
 
 
@@ -34,24 +34,41 @@ class Search:
         self.enterprise, self.filters = enterprise, filters
         names = filters.get("state", "").split(",")
         self.states = {state for name in names for state in _STATES.get(name, (name,))}
-        self.months = self._months()
         # The part of the condition that an index answers.
         self._range = [Revision.enterprise_id == enterprise.id, Revision.state.in_(self.states)]
+        self.since: str | None = None  # where the period starts, if it was not chosen
+        self.months = self._months()
         if self.months:
             self._range.append(Revision.month.in_(self.months))
+        elif "file" in filters:
+            self._range = [
+                Revision.file_sha256 == filters["file"],
+                unindexed(Revision.enterprise_id) == enterprise.id,
+                unindexed(Revision.state).in_(self.states),
+            ]
 
     def _months(self) -> list[str]:
-        """With no period: all that is pending, or else the last twelve months and any to come."""
-        filters, enterprise = self.filters, self.enterprise
+        """None are needed for a file's rows, or for what is pending."""
+        filters = self.filters
         if "month" in filters:
             return [filters["month"]]
         if "year" in filters:
-            start = enterprise.fiscal_start_month if "fiscal" in filters else 1
+            start = self.enterprise.fiscal_start_month if "fiscal" in filters else 1
             return months_of_year(int(filters["year"]), start)
         if self.states.issubset(PENDING) or "file" in filters:
             return []
-        this = enterprise.calendar.month_of(now())
-        return [*months_between(shift(this, -11), shift(this, 12)), *self._months_of_ticket()]
+        return [*self._recent_months(), *self._months_of_ticket()]
+
+    def _recent_months(self) -> list[str]:
+        """The last twelve and any to come; fewer where they hold too much to search at once."""
+        this = self.enterprise.calendar.month_of(now())
+        first, last = shift(this, -11), shift(this, 12)
+        rows = sa.select(Revision.month).where(
+            Revision.enterprise_id == self.enterprise.id, Revision.month.between(first, last)
+        )
+        reached = session.scalar(rows.order_by(Revision.month.desc()).offset(AT_ONCE).limit(1))
+        self.since = min(reached or first, this)
+        return months_between(self.since, last)
 
     def _months_of_ticket(self) -> list[str]:
         """A whole ticket number is found in any year."""
@@ -70,9 +87,9 @@ class Search:
 
     def is_large(self) -> bool:
         rows = sa.select(sa.literal(1)).where(*self._range)
-        if kinds := self.filters.get("kind"):
+        if (kinds := self.filters.get("kind")) and self.months:
             rows = rows.where(Revision.kind.in_(kinds.split(",")))
-        return session.scalar(rows.offset(TOTALLED_AT_ONCE).limit(1)) is not None
+        return session.scalar(rows.offset(AT_ONCE).limit(1)) is not None
 
     def totals(self) -> list[Total]:
         r = Revision

@@ -138,7 +138,7 @@ def search() -> str:
         page=page,
         lines=lines(page.items, directory),
         totals=found.totals() if "totals" in request.args or not found.is_large() else None,
-        recent=found.months and not {"month", "year"} & set(chosen),
+        since=found.since,
         chosen=chosen,
         directory=directory,
     )

@@ -2,12 +2,13 @@ import re
 from datetime import timedelta
 
 import pytest
+import sqlalchemy as sa
 
 from tests.support.clients import counted_queries
 from tests.support.plant import change
 from tests.support.review import decide, listed, open_entry
 from weighbook.accounts.models import Enterprise
-from weighbook.core.db import now
+from weighbook.core.db import database, now
 from weighbook.entries import intake
 from weighbook.entries.models import Source
 from weighbook.evidence.models import OTHER
@@ -99,7 +100,7 @@ def test_totals_are_exact_and_keep_pending_apart(plant, office, monkeypatch):
     reader, url = office("verifier"), "/entries?month=2026-03"
     expected = ["Receipt · 无烟煤 0.7 t Approved 3", "Receipt · 无烟煤 0.00285 t Not yet counted 1"]
     assert totals(reader.get(url)) == expected
-    monkeypatch.setattr(finding, "TOTALLED_AT_ONCE", 3)
+    monkeypatch.setattr(finding, "AT_ONCE", 3)
     assert "Add up these entries" in reader.get(url).text
     assert totals(reader.get(f"{url}&totals=1")) == expected
 
@@ -112,9 +113,19 @@ def test_an_imported_entry_names_its_file_row_and_three_times(plant, office):
         now().replace(hour=2, minute=7),
     )
     intake.submit(plant.enterprise, [row], origin, file_rows=[17], at=received)
+    plant.submit(at=AT, net="31")
+    assert listed(office("verifier").get(f"/entries?file={file}")) == [row["id"]]
     page = office("verifier").get(f"/entries/{row['id']}").text
     for words in ("三月过磅.csv", "Row 17", AT, "2026-03-06 09:00", f"{received:%Y-%m-%d} 10:07"):
         assert words in page
+
+
+def test_with_no_period_a_busy_plant_is_searched_fewer_months_back(plant, office, monkeypatch):
+    newest_first = [plant.submit(at=now() - timedelta(days=70 * n), net="30") for n in range(4)]
+    reader = office("verifier")
+    assert listed(reader.get("/entries")) == [r.id for r in newest_first]
+    monkeypatch.setattr(finding, "AT_ONCE", 1)
+    assert listed(reader.get("/entries")) == [r.id for r in newest_first[:2]]
 
 
 def add_a_bit_of_everything(plant, times):
@@ -128,7 +139,7 @@ def add_a_bit_of_everything(plant, times):
         plant.submit("assay", at=at, material_id="coke", source="lab", carbon_pct="80")
 
 
-@pytest.mark.parametrize(("url", "most"), [("/review", 50), ("/entries", 14)])
+@pytest.mark.parametrize(("url", "most"), [("/review", 50), ("/entries", 16)])
 def test_a_longer_list_takes_no_more_queries(plant, office, url, most):
     boss, counts = office("supervisor"), []
     for times, rows in ((2, 8), (9, 44)):
@@ -137,3 +148,23 @@ def test_a_longer_list_takes_no_more_queries(plant, office, url, most):
             assert len(listed(boss.get(url))) == rows
         counts.append(len(statements))
     assert counts[1] <= counts[0] <= most
+
+
+def test_no_query_of_the_queue_reads_all_of_an_enterprises_revisions(plant, office):
+    """SQLite plans alike for any size of table, so a small one shows what a large one would do."""
+    add_a_bit_of_everything(plant, 9)
+    boss, seen = office("supervisor"), []
+
+    def note(connection, cursor, statement, parameters, *_):
+        if statement.startswith("SELECT") and connection.dialect.name == "sqlite":
+            plan = cursor.connection.execute(f"EXPLAIN QUERY PLAN {statement}", parameters)
+            seen.extend(step[3] for step in plan)
+
+    sa.event.listen(database.engine, "before_cursor_execute", note)
+    try:
+        assert len(listed(boss.get("/review"))) == 36
+    finally:
+        sa.event.remove(database.engine, "before_cursor_execute", note)
+    whole = r"SCAN (revision|this|other)|USING INDEX ix_revision_\w+ \(enterprise_id=\?\)"
+    assert [step for step in seen if re.search(whole, step)] == []
+    assert seen or database.engine.dialect.name != "sqlite"

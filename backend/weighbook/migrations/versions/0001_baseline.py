@@ -831,6 +831,13 @@ def upgrade() -> None:
             postgresql_where=sa.text("state = 'approved'"),
         )
         batch_op.create_index(
+            batch_op.f("ix_revision_file_sha256_occurred_at"),
+            ["file_sha256", "occurred_at"],
+            unique=False,
+            sqlite_where=sa.text("file_sha256 IS NOT NULL"),
+            postgresql_where=sa.text("file_sha256 IS NOT NULL"),
+        )
+        batch_op.create_index(
             batch_op.f("ix_revision_instrument_id_occurred_at"),
             ["instrument_id", "occurred_at"],
             unique=False,

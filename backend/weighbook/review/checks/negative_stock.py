@@ -6,6 +6,7 @@ from weighbook.ledger.books import would_go_negative
 from weighbook.review.checks.batch import Batch
 from weighbook.review.checks.flag import Finding, Findings
 from weighbook_sync.kinds.base import UNITS
+from weighbook_sync.states import State
 
 TITLE = _l("Negative stock")
 
@@ -15,7 +16,8 @@ def check(batch: Batch) -> Findings:
     takers = [
         revision
         for revision in batch.revisions
-        if revision.kind not in ("receipt", "putback") or len(batch.history(revision)) > 1
+        if revision.kind not in ("receipt", "putback")
+        or any(other.state == State.APPROVED for other in batch.history(revision))
     ]
     shortfalls = would_go_negative(batch.enterprise, takers) if takers else {}
     for revision in takers:
