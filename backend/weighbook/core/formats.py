@@ -43,6 +43,14 @@ def month(name: str) -> str:
     return f"{get_month_names(locale='en')[number]} {year}"
 
 
+def short_month(name: str) -> str:
+    return (
+        get_month_names("abbreviated", locale="en")[int(name[5:])]
+        if language() == "en"
+        else f"{int(name[5:])}月"
+    )
+
+
 def init_app(app: Flask) -> None:
-    for format_ in (figure, unit, moment, month):
+    for format_ in (figure, unit, moment, month, short_month):
         app.add_template_filter(format_)

@@ -101,9 +101,12 @@ class Report:
 
 
 def annual_report(enterprise: Enterprise, year: int, *, fiscal: bool = False) -> Report:
-    period = Period(enterprise, year, fiscal)
-    book = year_book(enterprise, year, fiscal=fiscal)
-    return Report(period, book, period.notes(), period.apart_figures(), confirmed_keys(enterprise))
+    return report_of(Period(enterprise, year, fiscal), year_book(enterprise, year, fiscal=fiscal))
+
+
+def report_of(period: Period, book: Book) -> Report:
+    confirmed = confirmed_keys(period.enterprise)
+    return Report(period, book, period.notes(), period.apart_figures(), confirmed)
 
 
 def _as_confirmed(line: LineResult, keys: frozenset[str]) -> LineResult:

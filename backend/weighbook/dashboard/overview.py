@@ -1,0 +1,120 @@
+"""A year's months by source and by process, beside the year before."""
+
+from collections.abc import Callable, Iterator, Sequence
+from dataclasses import dataclass
+from fractions import Fraction
+from functools import cached_property
+
+from weighbook.ledger.book import ZERO, Book
+from weighbook.ledger.books import Ledger
+from weighbook.periods.calendar import months_between, shift
+from weighbook_factors import LineResult
+
+SOURCES = (
+    "combustion",
+    "reductant",
+    "process",
+    "recovered",
+    "electricity_in",
+    "electricity_out",
+    "heat_in",
+    "heat_out",
+)
+
+
+@dataclass(frozen=True)
+class Share:
+    """What one CO2 line adds to one source. A deduction is negative."""
+
+    book: Book
+    worked: LineResult
+    source: str
+    tco2: Fraction
+
+    @property
+    def process(self) -> str:
+        return self.worked.line.process
+
+
+def shares(book: Book) -> Iterator[Share]:
+    """They add up to the month's total. What passes between processes cancels out in it."""
+    for worked in book.result.lines:
+        by_source: dict[str, Fraction] = {}
+        for category, tco2 in worked.amounts:
+            source = category.total_key
+            by_source[source] = by_source.get(source, ZERO) + category.sign * tco2
+        yield from (Share(book, worked, source, tco2) for source, tco2 in by_source.items())
+
+
+@dataclass(frozen=True)
+class Row:
+    key: str
+    months: list[Fraction]
+    before: Fraction | None  # the same months of the year before
+
+    @property
+    def total(self) -> Fraction:
+        return sum(self.months, ZERO)
+
+
+class Overview:
+    """The months of `year` that have begun."""
+
+    def __init__(self, ledger: Ledger, year: int) -> None:
+        self.today = ledger.today
+        self.months = months_between(f"{year}-01", min(f"{year}-12", ledger.today))
+        self.books = [ledger.book(month) for month in self.months]
+        self.books_before = [ledger.book(shift(month, -12)) for month in self.months]
+        self._shares = [list(shares(book)) for book in self.books]
+        self._shares_before = [share for book in self.books_before for share in shares(book)]
+
+    @property
+    def is_empty(self) -> bool:
+        return not any(self._shares)
+
+    @cached_property
+    def total(self) -> Row:
+        before = sum((book.result.totals.total for book in self.books_before), ZERO)
+        return Row("", [book.result.totals.total for book in self.books], before or None)
+
+    @property
+    def change_pct(self) -> Fraction | None:
+        """Over the months that have ended and have a total in both years."""
+        pairs = [
+            (book.result.totals.total, earlier.result.totals.total)
+            for book, earlier in zip(self.books, self.books_before, strict=True)
+            if book.period < self.today and book.traces and earlier.traces
+        ]
+        before = sum(total for _, total in pairs)
+        return (sum(total for total, _ in pairs) - before) * 100 / abs(before) if before else None
+
+    @property
+    def direct(self) -> Fraction:
+        return sum((book.result.totals.direct for book in self.books), ZERO)
+
+    @property
+    def pending_tco2(self) -> Fraction:
+        return sum((book.pending_tco2.total for book in self.books), ZERO)
+
+    @cached_property
+    def by_source(self) -> list[Row]:
+        rows = self._rows(lambda share: None if share.worked.line.internal else share.source)
+        return sorted(rows, key=lambda row: SOURCES.index(row.key))
+
+    @cached_property
+    def by_process(self) -> list[Row]:
+        """The key "" holds what is not allocated to a process."""
+        rows = self._rows(lambda share: share.process)
+        return sorted(rows, key=lambda row: (not row.key, -row.total))
+
+    def _rows(self, key_of: Callable[[Share], str | None]) -> list[Row]:
+        def sums(found: Sequence[Share]) -> dict[str, Fraction]:
+            totals: dict[str, Fraction] = {}
+            for share in found:
+                if (key := key_of(share)) is not None:
+                    totals[key] = totals.get(key, ZERO) + share.tco2
+            return totals
+
+        months, before = [sums(month) for month in self._shares], sums(self._shares_before)
+        keys = dict.fromkeys(key for totals in (*months, before) for key in totals)
+        return [Row(key, [m.get(key, ZERO) for m in months], before.get(key)) for key in keys]
