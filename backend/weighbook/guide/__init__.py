@@ -1,0 +1,1 @@
+"""The users' guide of docs/guide/, shown inside the product."""
