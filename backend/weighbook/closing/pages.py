@@ -1,6 +1,5 @@
 """The list of months, one month's checklist and close, reopening, and late entries."""
 
-import sqlalchemy as sa
 from flask import Blueprint, abort, flash, redirect, render_template, request, url_for
 from flask.typing import ResponseReturnValue
 from wtforms import HiddenField
@@ -19,7 +18,7 @@ from weighbook.core.i18n import _, _l, local
 from weighbook.core.menu import Group, in_menu
 from weighbook.core.paging import paginate
 from weighbook.entries.models import Revision, histories
-from weighbook.ledger import display
+from weighbook.ledger import display, loading
 from weighbook.ledger.book import Finding
 from weighbook.ledger.books import Ledger, closed_book
 from weighbook.ledger.pages import shown
@@ -27,7 +26,6 @@ from weighbook.periods.calendar import shift
 from weighbook.periods.models import versions
 from weighbook_sync.digests import sha256
 from weighbook_sync.errors import Refusal
-from weighbook_sync.states import PENDING
 
 blueprint = Blueprint("closing", __name__, url_prefix="/closing", template_folder="templates")
 accountant = allow(Role.ACCOUNTANT)
@@ -42,10 +40,8 @@ class ReopenForm(Form):
 @readers
 def index() -> ResponseReturnValue:
     ledger = Ledger(visitor().enterprise)
-    query = sa.select(Revision.month, sa.func.count()).filter_by(enterprise_id=ledger.enterprise.id)
-    pending = session.execute(query.where(Revision.state.in_(PENDING)).group_by(Revision.month))
-    waiting = {row[0]: row[1] for row in pending}
     months = display.month_choices(ledger, ledger.today)
+    waiting = loading.pending_counts(ledger.enterprise.id, months)
     return render_template(
         "closing/index.html",
         ledger=ledger,

@@ -124,11 +124,11 @@ def doubts(ledger: Ledger, book: Book) -> list[Finding]:
 
 
 def waiting_in(ledger: Ledger, month: str) -> int:
-    return loading.pending_count(ledger.enterprise.id, month)
+    return loading.pending_counts(ledger.enterprise.id, [month]).get(month, 0)
 
 
 def month_choices(ledger: Ledger, month: str) -> list[str]:
-    first = min(ledger.closes, default=None) or ledger.first_month or ledger.today
+    first = min([*ledger.closes, ledger.first_month or ledger.today])
     recent = months_between(max(first, shift(ledger.today, -120)), ledger.today)
     return sorted({month, ledger.today, *recent}, reverse=True)
 

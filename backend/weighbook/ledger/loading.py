@@ -86,10 +86,10 @@ def entries(enterprise_id: str, month: str, stock_of: Collection[str] = ()) -> l
 def _movements(where: list[sa.ColumnElement[bool]]) -> list[Entry]:
     """Like movements come as one row of text, which is several times quicker than a row each."""
     r = Revision
-    alike = [r.kind, r.material_id, r.store_id, r.to_material_id, r.to_store_id, r.process_id]
-    alike += [r.use, r.unit, r.estimated, r.state]
+    places = r.material_id, r.store_id, r.to_material_id, r.to_store_id
+    alike = [r.kind, *places, r.process_id, r.use, r.unit, r.estimated, r.state]
     own = [r.entry_id, r.occurred_at, r.quantity, r.settled, r.batch]  # none can hold a tab
-    texts = [sa.func.coalesce(sa.cast(column, sa.Text), "") for column in own]
+    texts: list[Any] = [sa.func.coalesce(sa.cast(column, sa.Text), "") for column in own]
     packed = sa.func.aggregate_strings(reduce(lambda a, b: a + "\t" + b, texts), "\t")
     found: list[Entry] = []
     for *key, text in session.execute(sa.select(*alike, packed).where(*where).group_by(*alike)):
@@ -162,10 +162,11 @@ def recorded(enterprise_id: str, months: Iterable[str]) -> set[str]:
     return set(session.scalars(query.where(Revision.month.in_(list(months))).distinct()))
 
 
-def pending_count(enterprise_id: str, month: str) -> int:
-    query = sa.select(sa.func.count()).where(Revision.state.in_(PENDING))
-    ours = Revision.enterprise_id == enterprise_id, Revision.month == month
-    return session.scalar(query.where(*ours)) or 0
+def pending_counts(enterprise_id: str, months: list[str]) -> dict[str, int]:
+    r = Revision
+    query = sa.select(r.month, sa.func.count()).filter_by(enterprise_id=enterprise_id)
+    rows = session.execute(query.where(r.month.in_(months), r.state.in_(PENDING)).group_by(r.month))
+    return {row[0]: row[1] for row in rows}
 
 
 def stamp(enterprise_id: str, month: str) -> tuple[int, str | None]:
