@@ -1,10 +1,13 @@
-"""Words for the log's actions, tables, columns and coded values."""
+"""Words for the log's actions, tables and coded values."""
 
 from collections.abc import Mapping
 
 from weighbook.accounts.models import ROLE_LABELS
 from weighbook.core.i18n import _l
+from weighbook.ledger.engine import crosschecks
 from weighbook.plant import terms as plant
+from weighbook_factors.grid import GRID_AREAS, GRID_SERIES
+from weighbook_factors.lines import Apart
 from weighbook_factors.methods import METHODS
 from weighbook_sync.kinds import KINDS
 from weighbook_sync.kinds.base import UNITS
@@ -41,102 +44,15 @@ TABLES = {
     "year_choice": _l("Factors of a year"),
     "tolerance": _l("Tolerance"),
     "explanation": _l("Explanation at closing"),
-}
-COLUMNS = {
-    "accounting_unit_id": _l("Accounting unit"),
-    "accuracy_class": _l("Accuracy class"),
-    "address": _l("Postal address"),
-    "agency": _l("Done by"),
-    "area": _l("Area"),
-    "basis": _l("Accounting basis"),
-    "burns_by": _l("Burns by"),
-    "capacity_t": _l("Capacity (t)"),
-    "certificate_number": _l("Certificate number"),
-    "code": _l("Plant's number"),
-    "code_expires_at": _l("Enrolment code valid until"),
-    "contact_email": _l("Contact's email"),
-    "contact_name": _l("Contact person"),
-    "contact_phone": _l("Contact's telephone"),
-    "conversion_pct": _l("Conversion (%)"),
-    "category": _l("Category"),
-    "credit_code": _l("Unified social credit code"),
-    "cutoff_day": _l("Cut-off day"),
-    "day": _l("Date"),
-    "density": _l("Density (kg/L)"),
-    "due_on": _l("Valid until"),
-    "duplicates": _l("Duplicates"),
-    "enrolled_at": _l("Enrolled at"),
-    "expires_at": _l("Valid until"),
-    "factor": _l("Emission factor"),
-    "finding": _l("Item on the checklist"),
-    "fiscal_start_month": _l("First month of the fiscal year"),
-    "fossil_pct": _l("Fossil share (%)"),
-    "from_process_id": _l("Process that it comes from"),
-    "green_power_at_zero": _l("Certified green power counts as zero"),
-    "grid_factor": _l("Grid factor"),
-    "grid_source": _l("Source of the grid factor"),
-    "heat_factor": _l("Heat factor"),
-    "heat_source": _l("Source of the heat factor"),
-    "imported": _l("Rows imported"),
-    "industry": _l("Industry and its code"),
-    "is_line": _l("Supply line"),
-    "kind": _l("Kind"),
-    "legal_representative": _l("Legal representative"),
-    "location": _l("Place of use"),
-    "manufacturer": _l("Manufacturer"),
-    "material_id": _l("Material"),
-    "metal": _l("Metal"),
-    "method": _l("Accounting method"),
-    "model": _l("Model"),
-    "month": _l("Month"),
-    "multiplier": _l("Multiplier"),
-    "name": _l("Name"),
-    "note": _l("Remark"),
-    "notice": _l("Official notice"),
-    "owner_id": _l("Person"),
-    "ownership": _l("Form of ownership"),
-    "pct": _l("Tolerance (%)"),
-    "photo_kinds": _l("Kinds that need a photo"),
-    "process_id": _l("Process"),
-    "process_ids": _l("Limited to processes"),
-    "product_shares": _l("Shares (%)"),
-    "province": _l("Province"),
-    "reason": _l("Reason"),
-    "reference_c": _l("Reference temperature (°C)"),
-    "rejected": _l("Rows rejected"),
-    "removal_pct": _l("Removal (%)"),
-    "restricted": _l("It passed for limited use only"),
-    "retired": _l("Retired"),
-    "revoked_at": _l("Revoked at"),
-    "role": _l("Role in the ledger"),
-    "roles": _l("Roles"),
-    "rollover_at": _l("Dial rolls over at"),
-    "serial_number": _l("Serial number"),
-    "series": _l("Series"),
-    "shares": _l("Shares (%)"),
-    "sheet": _l("Worksheet"),
-    "size": _l("Size (bytes)"),
-    "source": _l("Source of the value"),
-    "starts_on": _l("In force from"),
-    "store_id": _l("Store"),
-    "substance": _l("Substance"),
-    "synthetic": _l("Synthetic sample data"),
-    "text": _l("Explanation"),
-    "time_zone": _l("Time zone"),
-    "total_tco2": _l("Total (tCO₂)"),
-    "unit": _l("Unit"),
-    "uptime_pct": _l("Uptime (%)"),
-    "use": _l("Use"),
-    "user_id": _l("Person"),
-    "username": _l("Username"),
-    "usual_max": _l("Usual maximum"),
-    "value": _l("Value"),
-    "version": _l("Version"),
-    "withdrawn": _l("Withdrawn"),
-    "year": _l("Year"),
+    "report_notes": _l("Notes of an annual report"),
+    "apart_figure": _l("Figure reported apart"),
+    "plan_draft": _l("Draft of the quality control plan"),
+    "plan_version": _l("Version of the quality control plan"),
+    "api_token": _l("API token"),
 }
 # Values that mean something only to the program. Ids with no name and hashes are left out too.
 HIDDEN = {"id", "enterprise_id", "key", "grid_key", "media_type", "enrolled_seq", "recorded_at"}
+HIDDEN |= {"content", "created_at", "facilities", "months", "service", "topics"}
 
 _KINDS = {name: kind.label for name, kind in KINDS.items()}
 # By column, or by table and column.
@@ -153,5 +69,16 @@ CODES: dict[str, Mapping[str, object]] = {
     "process.kind": plant.PROCESS_KINDS,
     "instrument.kind": plant.INSTRUMENT_KINDS,
     "instrument_event.kind": plant.INSTRUMENT_EVENTS,
+    "tolerance.kind": {key: kind.label for key, kind in crosschecks.KINDS.items()},
+    "apart_figure.kind": {str(kind): kind.label for kind in Apart},
+    "scopes": {
+        "setup:read": _l("Read set-up data"),
+        "entries:read": _l("Read entries and their photos"),
+        "ledgers:read": _l("Read ledgers and CO₂ results"),
+        "tickets:write": _l("Submit tickets and photos"),
+        "names:create": _l("Add unknown materials, suppliers and scales when it submits"),
+    },
+    "series": GRID_SERIES,
+    "area": GRID_AREAS,
     "import.kind": {**_KINDS, **TABLES},
 }

@@ -7,6 +7,7 @@ from functools import cached_property
 from typing import Any
 
 from weighbook.audit import terms
+from weighbook.audit.columns import COLUMNS
 from weighbook.core import formats
 from weighbook.core.i18n import _, local
 from weighbook.periods.calendar import is_month
@@ -53,9 +54,7 @@ class Values:
                 continue
             texts = [self._text(table, column, value) for value in values]
             if all(texts) and (before is None or values[0] != values[1]):
-                found.append(
-                    Difference(str(terms.COLUMNS.get(column) or plain_words(column)), texts)
-                )
+                found.append(Difference(_label(table, column), texts))
         return found
 
     def _text(self, table: str, column: str, value: Any) -> str:
@@ -68,7 +67,7 @@ class Values:
             return ", ".join(filter(None, (self._text(table, column, item) for item in value)))
         if isinstance(value, dict):
             return "; ".join(
-                f"{self.names.get(key) or terms.COLUMNS.get(key) or plain_words(key)} {text}"
+                f"{self.names.get(key) or _label(table, key)} {text}"
                 for key, item in value.items()
                 if (text := self._text(table, key, item))
             )
@@ -93,3 +92,7 @@ class Values:
 
 def _is_unset(value: object) -> bool:
     return value is None or value is False or value in ("", [], {})
+
+
+def _label(table: str, column: str) -> str:
+    return str(COLUMNS.get(f"{table}.{column}") or COLUMNS.get(column) or plain_words(column))

@@ -78,6 +78,8 @@ def _about(subject: str, details: Mapping[str, Any], values: Values) -> str:
         return formats.month(month)
     if default := find_default(str(details.get("key"))):
         return f"{local(default.name)} · {local(default.label)}"
+    if str(details.get("key")).startswith("grid/"):
+        return " · ".join([_("Grid factor"), *details["key"].split("/")[2:]])
     owners = ("user_id", "instrument_id", "material_id", "store_id")
     names = [values.names.get(details.get(column) or "") for column in owners]
     return " · ".join(filter(None, names)) or str(details.get("year") or "")

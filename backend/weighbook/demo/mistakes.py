@@ -41,7 +41,7 @@ def make(recorder: Recorder, now: datetime, closed_at: datetime) -> None:
     def edit(base: Change, **data: str) -> Change:
         return base | {"id": str(uuid4()), "base_id": base["id"], "data": base["data"] | data}
 
-    first, twin, disputed, blurred = delivery(), delivery(), delivery(), delivery()
+    blurred, first, twin, disputed = delivery(), delivery(), delivery(), delivery()
     unreadable, *_ = recorder.send(
         [
             blurred,
@@ -61,10 +61,10 @@ def make(recorder: Recorder, now: datetime, closed_at: datetime) -> None:
             delivery(supplier_id="former"),
             delivery() | {"operator_id": "leaver"},
             delivery(estimate_method="地磅故障，按发货单位磅单估算"),
-            delivery(closed_at, remark="补录：磅单遗漏在磅房"),
             entry("issue", material_id="oxalic", store_id="chemicals", net=D("4.5"), unit="t"),
             entry("reading", instrument_id="poweroffices", value=D("12.5")),
             entry("assay", material_id="coke", source="lab", ncv=D("6.8"), ncv_unit="GJ/t"),
+            delivery(closed_at, remark="补录：磅单遗漏在磅房") | {"saved_at": now.isoformat()},
         ],
         now,
     )

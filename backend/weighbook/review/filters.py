@@ -29,6 +29,8 @@ def chosen() -> dict[str, str]:
     """The filters in the request. Several kinds or states come repeated or joined by commas."""
     given = {name: ",".join(filter(None, request.args.getlist(name))) for name in _NAMES}
     found = {name: text.replace("\0", "").strip()[:200] for name, text in given.items() if text}
+    if found.get("month", "").isdecimal():  # a ledger's period is a month or a year
+        found["year"] = found.pop("month")
     for name in _REFERENCES:
         if name in found:
             visitor().owned(REFERENCED[name.removesuffix("_id")], found[name])

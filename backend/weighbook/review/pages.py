@@ -17,6 +17,7 @@ from weighbook.core.i18n import _, _l, local
 from weighbook.core.menu import Group, in_menu
 from weighbook.core.paging import paginate
 from weighbook.entries.models import Revision
+from weighbook.evidence.operations import held
 from weighbook.log import chain
 from weighbook.review import checks, decisions, facts, filters, finding, waiting
 from weighbook.review.checks.batch import Batch
@@ -72,6 +73,7 @@ def queue() -> str:
         tabs=waiting.TABS,
         tab=waiting.tab(chosen),
         counts=waiting.counts(member, chosen),
+        files=held(member.enterprise_id, (r.file_sha256 for r in shown if r.file_sha256)),
         log_seq=chain.head(member.enterprise_id).seq,
     )
 

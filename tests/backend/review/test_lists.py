@@ -79,7 +79,7 @@ def test_the_search_narrows_by_each_filter(plant, office):
         assert listed(reader.get(f"/entries?month=2026-03&{query}"))[::-1] == [
             r.id for r in expected
         ], query
-    for query in ("year=2021", "month=2021-04", "q=z9"):
+    for query in ("year=2021", "month=2021", "month=2021-04", "q=z9"):
         assert listed(reader.get(f"/entries?{query}")) == [old.id]
     assert old.id not in listed(reader.get("/entries"))
     plant.edit(Enterprise, "plant", fiscal_start_month=5)
@@ -114,6 +114,7 @@ def test_an_imported_entry_names_its_file_row_and_three_times(plant, office):
     )
     intake.submit(plant.enterprise, [row], origin, file_rows=[17], at=received)
     plant.submit(at=AT, net="31")
+    assert f'href="/review?file={file}">三月过磅.csv' in office("supervisor").get("/review").text
     assert listed(office("verifier").get(f"/entries?file={file}")) == [row["id"]]
     page = office("verifier").get(f"/entries/{row['id']}").text
     for words in ("三月过磅.csv", "Row 17", AT, "2026-03-06 09:00", f"{received:%Y-%m-%d} 10:07"):

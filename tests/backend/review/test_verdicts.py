@@ -1,16 +1,34 @@
 import threading
+from concurrent.futures import ThreadPoolExecutor
+from contextlib import suppress
+from functools import partial
 
 import pytest
 
 from tests.support.clients import apart
 from tests.support.plant import change
 from tests.support.review import decide, flags_on, listed, open_entry
+from weighbook.closing.checklist import checklist
+from weighbook.closing.operations import close_month
 from weighbook.core.db import session
 from weighbook.entries import intake
 from weighbook.entries.models import Revision, Source
+from weighbook.ledger.books import Ledger
 from weighbook.log.models import LogRow
+from weighbook_sync.errors import Refusal
 
 AT = "2026-03-05 08:00"
+
+
+def at_once(*actions):
+    together = threading.Barrier(len(actions))
+
+    def run(action):
+        together.wait()
+        return action()
+
+    with ThreadPoolExecutor(len(actions)) as pool:
+        return apart(lambda: list(pool.map(run, actions)))
 
 
 def logged(revision):
@@ -84,19 +102,33 @@ def test_an_edit_that_arrived_unseen_is_not_set_aside_by_a_stale_approval(plant,
 def test_of_two_supervisors_at_once_one_wins_and_the_other_is_told(plant, office):
     clients = {"approve": office("supervisor"), "return": office("supervisor2")}
     for weight in range(20, 25):
-        entry, statuses = plant.submit(at=AT, net=str(weight)), {}
-        pages = {verdict: open_entry(client, entry) for verdict, client in clients.items()}
-        together = threading.Barrier(2)
-
-        def press(verdict, pages=pages, statuses=statuses, together=together):
-            together.wait()
-            statuses[decide(clients[verdict], pages[verdict], verdict, "x").status_code] = verdict
-
-        threads = [threading.Thread(target=press, args=[verdict]) for verdict in clients]
-        apart(lambda threads=threads: ([t.start() for t in threads], [t.join() for t in threads]))
-        assert set(statuses) == {302, 409}
-        assert entry.state == {"approve": "approved", "return": "returned"}[statuses[302]]
+        entry = plant.submit(at=AT, net=str(weight))
+        presses = [
+            partial(decide, client, open_entry(client, entry), verdict, "x")
+            for verdict, client in clients.items()
+        ]
+        statuses = [answer.status_code for answer in at_once(*presses)]
+        assert (statuses, entry.state) in (([302, 409], "approved"), ([409, 302], "returned"))
         assert len(logged(entry)) == 1
+
+
+def test_of_an_approval_and_the_months_close_at_once_exactly_one_is_done(plant, office, app):
+    plant.approved(at=AT, net="29")
+    entry, boss = plant.submit(at=AT, net="30"), office("supervisor")
+    page, seen = open_entry(boss, entry), checklist(Ledger(plant.enterprise), "2026-03").seen
+
+    def close():
+        with app.app_context(), suppress(Refusal):
+            close_month(plant.enterprise, "2026-03", "accountant", explanation="x", seen=seen)
+            session.commit()
+            return True
+        return False
+
+    closed, answer = at_once(close, lambda: decide(boss, page, "approve"))
+    outcome = (closed, answer.status_code, entry.state)
+    assert outcome in ((True, 422, "submitted"), (False, 302, "approved"))
+    (row,) = (r for r in Ledger(plant.enterprise).book("2026-03").stock if r.receipts)
+    assert row.receipts == (29 if closed else 59)
 
 
 def test_approval_waits_for_the_last_photo(plant, office):
