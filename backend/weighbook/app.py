@@ -10,6 +10,7 @@ from weighbook import features
 from weighbook.core import db, failures, formats, guards, i18n, menu, paging, schema
 from weighbook.core.api import Api, ApiBlueprint
 from weighbook.core.settings import Settings
+from weighbook.ops.backup import safety_copy
 
 # The Windows registry often has these wrong, and a browser then refuses the service worker.
 mimetypes.add_type("text/javascript", ".js")
@@ -45,5 +46,5 @@ def create_app(settings: Settings, *, migrate: bool = True) -> Flask:
 
     if migrate:
         with app.app_context():
-            schema.upgrade()
+            schema.upgrade(lambda: safety_copy(settings, "upgrade"))
     return app

@@ -21,6 +21,7 @@ ACTIONS = {
     "import.done": _l("Imported a file"),
     "import.withdrawn": _l("Withdrew an import"),
     "user.password_set": _l("Set a password"),
+    "backup.folder_chosen": _l("Chose the backup folder"),
     "robot.changed": _l("Set up a group robot"),
     "robot.removed": _l("Removed a group robot"),
 }

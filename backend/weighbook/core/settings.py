@@ -1,52 +1,90 @@
 """Where an installation keeps its data, and what its environment variables say."""
 
+import importlib.util
 import os
-import secrets
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from datetime import timedelta
 from pathlib import Path
 from typing import Any
 
+import click
+import sqlalchemy as sa
 from flask import current_app
+
+APPLICATION = "weighbook"  # as PostgreSQL lists its sessions
+_ADDRESSING = ("auto", "path", "virtual")
+
+
+@dataclass(frozen=True)
+class Bucket:
+    name: str
+    access_key: str
+    secret_key: str = field(repr=False)
+    endpoint: str | None = None
+    region: str = "us-east-1"
+    prefix: str = ""
+    addressing: str = "auto"
 
 
 @dataclass(frozen=True)
 class Settings:
     data: Path
-    database_url: str | None = None
+    database_url: str | None = field(default=None, repr=False)
+    bucket: Bucket | None = None
+    backup_folder: Path | None = None  # overrides the choice made in the office
 
     @classmethod
     def from_environment(cls, data: Path) -> "Settings":
-        return cls(data.resolve(), database_url=os.environ.get("WEIGHBOOK_DATABASE_URL"))
+        folder = _variable("BACKUP_FOLDER")
+        return cls(data.resolve(), _url(), _bucket(), Path(folder).resolve() if folder else None)
 
     @property
     def sqlite_file(self) -> Path:
         return self.data / "weighbook.db"
 
     @property
+    def moved_file(self) -> Path:
+        """What `weighbook move` leaves of the SQLite database."""
+        return self.data / "weighbook.moved.db"
+
+    @property
     def keys(self) -> Path:
         return self.data / "keys"
 
+    @property
+    def url(self) -> sa.URL:
+        if self.database_url:
+            return sa.make_url(self.database_url)
+        return sa.URL.create("sqlite", database=str(self.sqlite_file))
+
+    @property
+    def engine_options(self) -> dict[str, Any]:
+        options: dict[str, Any] = {"hide_parameters": True}
+        if self.database_url:
+            options["pool_pre_ping"] = True  # the database may have restarted
+            options["connect_args"] = {"application_name": APPLICATION, "connect_timeout": 10}
+        return options
+
     def has_database(self) -> bool:
+        self._refuse_if_moved()
         return bool(self.database_url) or self.sqlite_file.exists()
 
-    def secret(self, name: str) -> str:
-        """A random key of this installation, made on first use."""
-        file = self.keys / name
-        if not file.exists():
-            self.keys.mkdir(mode=0o700, parents=True, exist_ok=True)
-            draft = file.with_suffix(f".{secrets.token_hex(4)}")
-            draft.write_text(secrets.token_hex(32))
-            draft.replace(file)
-        return file.read_text()
+    def _refuse_if_moved(self) -> None:
+        if self.moved_file.exists() and not (self.database_url or self.sqlite_file.exists()):
+            raise click.ClickException(
+                f"The data in {self.data} has moved to PostgreSQL. Set WEIGHBOOK_DATABASE_URL."
+            )
+
+    def make_folder(self) -> None:
+        self.data.mkdir(mode=0o700, parents=True, exist_ok=True)
 
     def flask_config(self) -> dict[str, Any]:
-        self.data.mkdir(mode=0o700, parents=True, exist_ok=True)
+        self._refuse_if_moved()
+        self.make_folder()
         return {
             "WEIGHBOOK": self,
-            "SECRET_KEY": self.secret("session"),
-            "SQLALCHEMY_DATABASE_URI": self.database_url or f"sqlite:///{self.sqlite_file}",
-            "SQLALCHEMY_ENGINE_OPTIONS": {"pool_size": 20, "hide_parameters": True},
+            "SQLALCHEMY_DATABASE_URI": self.url,
+            "SQLALCHEMY_ENGINE_OPTIONS": {"pool_size": 20, **self.engine_options},
             "SESSION_COOKIE_NAME": "weighbook",
             "SESSION_COOKIE_SAMESITE": "Lax",
             "PERMANENT_SESSION_LIFETIME": timedelta(hours=12),
@@ -57,3 +95,46 @@ class Settings:
 def settings() -> Settings:
     current: Settings = current_app.config["WEIGHBOOK"]
     return current
+
+
+def _variable(name: str) -> str | None:
+    return os.environ.get(f"WEIGHBOOK_{name}", "").strip() or None
+
+
+def _need(module: str, extra: str) -> None:
+    if importlib.util.find_spec(module) is None:
+        raise click.ClickException(f"{module} is missing. Install Weighbook as weighbook[{extra}].")
+
+
+def _url() -> str | None:
+    if (given := _variable("DATABASE_URL")) is None:
+        return None
+    try:
+        url = sa.make_url(given)
+    except (sa.exc.ArgumentError, ValueError):
+        url = None
+    if url is None or url.get_backend_name() not in ("postgres", "postgresql"):
+        raise click.ClickException(
+            "Write WEIGHBOOK_DATABASE_URL like postgresql://USER:PASSWORD@HOST:5432/NAME."
+        )
+    _need("psycopg", "postgres")
+    return url.set(drivername="postgresql+psycopg").render_as_string(hide_password=False)
+
+
+def _bucket() -> Bucket | None:
+    needed = {name: _variable(f"S3_{name}") for name in ("BUCKET", "ACCESS_KEY", "SECRET_KEY")}
+    endpoint = _variable("S3_ENDPOINT")
+    if not (endpoint or any(needed.values())):
+        return None
+    name, access_key, secret_key = needed.values()
+    if not (name and access_key and secret_key):
+        unset = ", ".join(f"WEIGHBOOK_S3_{key}" for key, value in needed.items() if not value)
+        raise click.ClickException(f"S3 storage also needs {unset}.")
+    if endpoint and not endpoint.startswith(("http://", "https://")):
+        raise click.ClickException("Write WEIGHBOOK_S3_ENDPOINT like https://HOST.")
+    addressing = _variable("S3_ADDRESSING") or Bucket.addressing
+    if addressing not in _ADDRESSING:
+        raise click.ClickException(f"WEIGHBOOK_S3_ADDRESSING is one of {', '.join(_ADDRESSING)}.")
+    _need("boto3", "s3")
+    region, prefix = _variable("S3_REGION") or Bucket.region, _variable("S3_PREFIX") or ""
+    return Bucket(name, access_key, secret_key, endpoint, region, prefix.strip("/"), addressing)

@@ -1,10 +1,26 @@
-"""Where the bytes are kept."""
+"""Where the bytes are kept: a folder, or an S3 bucket with the same layout."""
 
-import os
-import secrets
+from collections.abc import Iterator
+from contextlib import contextmanager
+from functools import cache
 from pathlib import Path
+from typing import Protocol
 
-from weighbook.core.settings import settings
+from weighbook.core.files import whole_file
+from weighbook.core.settings import Bucket, Settings, settings
+
+
+class EvidenceStore(Protocol):
+    """A file that is not there is a FileNotFoundError, and a store that is down another OSError."""
+
+    def get(self, enterprise_id: str, sha256: str) -> bytes: ...
+
+    def put(self, enterprise_id: str, sha256: str, content: bytes, *, durable: bool = True) -> None:
+        """Once this returns the file is whole, and if `durable` it survives a power cut."""
+
+
+def place(enterprise_id: str, sha256: str) -> str:
+    return f"{enterprise_id}/{sha256[:2]}/{sha256}"
 
 
 class FolderStore:
@@ -12,38 +28,69 @@ class FolderStore:
         self.root = root
 
     def path(self, enterprise_id: str, sha256: str) -> Path:
-        return self.root / enterprise_id / sha256[:2] / sha256
+        return self.root / place(enterprise_id, sha256)
 
     def get(self, enterprise_id: str, sha256: str) -> bytes:
         return self.path(enterprise_id, sha256).read_bytes()
 
     def put(self, enterprise_id: str, sha256: str, content: bytes, *, durable: bool = True) -> None:
-        """Once this returns the file is whole, and if `durable` it survives a power cut."""
-        path = self.path(enterprise_id, sha256)
-        changed = [path.parent]
-        while not changed[-1].exists():
-            changed.append(changed[-1].parent)
-        if len(changed) > 1:
-            path.parent.mkdir(parents=True, exist_ok=True)
-        draft = path.with_suffix(f".{secrets.token_hex(4)}.part")
+        with whole_file(self.path(enterprise_id, sha256), durable=durable) as file:
+            file.write(content)
+
+
+class BucketStore:
+    def __init__(self, bucket: Bucket) -> None:
+        import boto3  # an extra
+        from botocore.config import Config
+
+        self.bucket = bucket
+        self.client = boto3.Session(bucket.access_key, bucket.secret_key).client(
+            "s3",
+            endpoint_url=bucket.endpoint,
+            region_name=bucket.region,
+            config=Config(
+                s3={"addressing_style": bucket.addressing},
+                # A request holds a thread meanwhile, and its sender retries anyway.
+                connect_timeout=5,
+                read_timeout=30,
+                retries={"total_max_attempts": 2, "mode": "standard"},
+                max_pool_connections=20,
+                # Most stores other than Amazon's reject the newer checksum headers.
+                request_checksum_calculation="when_required",
+                response_checksum_validation="when_required",
+            ),
+        )
+
+    def get(self, enterprise_id: str, sha256: str) -> bytes:
+        with self._object(enterprise_id, sha256) as names:
+            content: bytes = self.client.get_object(**names)["Body"].read()
+        return content
+
+    def put(self, enterprise_id: str, sha256: str, content: bytes, *, durable: bool = True) -> None:
+        with self._object(enterprise_id, sha256) as names:
+            self.client.put_object(**names, Body=content)
+
+    @contextmanager
+    def _object(self, enterprise_id: str, sha256: str) -> Iterator[dict[str, str]]:
+        from botocore.exceptions import BotoCoreError, ClientError
+
+        key = f"{self.bucket.prefix}/{place(enterprise_id, sha256)}".lstrip("/")
         try:
-            with draft.open("wb") as file:
-                file.write(content)
-                if durable:
-                    file.flush()
-                    os.fsync(file.fileno())
-            draft.replace(path)
-        except OSError:
-            draft.unlink(missing_ok=True)
-            raise
-        if durable and os.name == "posix":  # Windows cannot open a folder to flush it
-            for folder in changed:
-                descriptor = os.open(folder, os.O_RDONLY)
-                try:
-                    os.fsync(descriptor)
-                finally:
-                    os.close(descriptor)
+            yield {"Bucket": self.bucket.name, "Key": key}
+        except (BotoCoreError, ClientError) as error:
+            if isinstance(error, ClientError) and error.response["Error"]["Code"] == "NoSuchKey":
+                raise FileNotFoundError(key) from None
+            raise OSError(f"The bucket {self.bucket.name} failed: {error}") from error
 
 
-def store() -> FolderStore:
-    return FolderStore(settings().data / "evidence")
+_connected = cache(BucketStore)
+
+
+def store_of(installation: Settings) -> EvidenceStore:
+    if installation.bucket:
+        return _connected(installation.bucket)
+    return FolderStore(installation.data / "evidence")
+
+
+def store() -> EvidenceStore:
+    return store_of(settings())

@@ -16,6 +16,7 @@ class Topic(StrEnum):
     CALIBRATION = "calibration"
     PHONE = "phone"
     CLOSING = "closing"
+    BACKUP = "backup"
     TEST = "test"
 
 
@@ -25,6 +26,7 @@ TOPIC_LABELS = {
     Topic.CALIBRATION: _l("Calibration due"),
     Topic.PHONE: _l("A silent phone"),
     Topic.CLOSING: _l("A month to close"),
+    Topic.BACKUP: _l("A backup or disk problem"),
 }
 
 

@@ -9,7 +9,7 @@ from cryptography.hazmat.primitives.asymmetric import ec
 from py_vapid import Vapid
 from pywebpush import webpush
 
-from weighbook.core.settings import settings
+from weighbook.core.secret import secret
 from weighbook.notify.outbound import Guarded
 
 # Chrome, Firefox, Safari and Edge.
@@ -25,7 +25,7 @@ _NOBODY = "weighbook@example.com"  # the services insist on an address
 
 def signing_key() -> ec.EllipticCurvePrivateKey:
     # 255 bits are always below the curve's order.
-    return ec.derive_private_key(int(settings().secret("push"), 16) >> 1, ec.SECP256R1())
+    return ec.derive_private_key(int(secret("push"), 16) >> 1, ec.SECP256R1())
 
 
 def public_key() -> str:

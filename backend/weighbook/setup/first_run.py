@@ -11,7 +11,7 @@ from weighbook.accounts.models import Enterprise
 from weighbook.core.db import session
 from weighbook.core.failures import invalid
 from weighbook.core.i18n import both
-from weighbook.core.settings import settings
+from weighbook.core.secret import secret
 
 _SECRET = "first-run"
 _DIGITS = 12
@@ -22,7 +22,7 @@ def is_empty() -> bool:
 
 
 def _derived(purpose: str) -> str:
-    return hmac.new(settings().secret(_SECRET).encode(), purpose.encode(), "sha256").hexdigest()
+    return hmac.new(secret(_SECRET).encode(), purpose.encode(), "sha256").hexdigest()
 
 
 def code() -> str:

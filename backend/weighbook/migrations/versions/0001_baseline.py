@@ -11,6 +11,23 @@ down_revision = None
 
 def upgrade() -> None:
     op.create_table(
+        "backup_plan",
+        sa.Column("id", sa.Text(), nullable=False),
+        sa.Column("folder", sa.Text(), nullable=True),
+        sa.Column("good_at", Utc(), nullable=True),
+        sa.Column(
+            "lost_files", sa.BigInteger().with_variant(sa.Integer(), "sqlite"), nullable=True
+        ),
+        sa.Column("asked_at", Utc(), nullable=True),
+        sa.Column("started_at", Utc(), nullable=True),
+        sa.Column("ended_at", Utc(), nullable=True),
+        sa.Column("problem", sa.JSON(), nullable=True),
+        sa.Column(
+            "free_bytes", sa.BigInteger().with_variant(sa.Integer(), "sqlite"), nullable=True
+        ),
+        sa.PrimaryKeyConstraint("id", name=op.f("pk_backup_plan")),
+    )
+    op.create_table(
         "enterprise",
         sa.Column("id", sa.Text(), nullable=False),
         sa.Column("name", sa.Text(), nullable=False),
@@ -53,6 +70,11 @@ def upgrade() -> None:
         sa.Column("name", sa.Text(), nullable=False),
         sa.Column("due_at", Utc(), nullable=False),
         sa.PrimaryKeyConstraint("name", name=op.f("pk_job_turn")),
+    )
+    op.create_table(
+        "secret",
+        sa.Column("value", sa.Text(), nullable=False),
+        sa.PrimaryKeyConstraint("value", name=op.f("pk_secret")),
     )
     op.create_table(
         "user",
