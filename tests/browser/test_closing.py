@@ -11,7 +11,7 @@ def test_a_month_goes_from_the_review_queue_to_its_close(plant, server, office_p
     # From five hours west of Greenwich, the last minute of Beijing's February is still February's.
     accountant = office_page("accountant", timezone_id="America/New_York")
     accountant.goto(f"{server.url}/ledger/2025-02")
-    expect(accountant.locator("#totals")).to_contain_text("+28.62 t awaits review")
+    expect(accountant.locator("#totals")).to_contain_text("+28.62 t pending")
 
     supervisor = office_page("supervisor")
     supervisor.goto(f"{server.url}/review")

@@ -13,11 +13,11 @@ from weighbook.core.i18n import both
 from weighbook.ledger import loading
 from weighbook.ledger.book import Book, Close, Finding
 from weighbook.ledger.books import Ledger
-from weighbook.ledger.frozen import freeze, rework
+from weighbook.ledger.frozen import Month, freeze, rework
 from weighbook.log import chain
 from weighbook.periods.calendar import months_between, shift
 from weighbook.periods.models import MonthClose, versions
-from weighbook_factors import rounded
+from weighbook_factors import InputError, line_from_dict, line_to_dict, rounded
 from weighbook_sync.digests import digest
 
 CLOSED, REOPENED = "month.closed", "month.reopened"
@@ -67,6 +67,7 @@ def close_month(
         raise invalid(both("Fix or explain every item before closing."))
 
     at, affected = at or now(), affected_by(ledger, month)
+    _check_readable(ledger.month(month))
     for earlier in found.opening_months:
         _freeze(ledger, earlier, (), actor_id, at)
     items = tuple(replace(i, explanation=i.explanation or explanation) for i in found.items)
@@ -75,6 +76,15 @@ def close_month(
         reason = both("Closing %(month)s changed what this month starts from.", month=month)
         _reopen(ledger.closes[later], actor_id, f"{reason.zh} / {reason.en}", at)
     return close
+
+
+def _check_readable(month: Month) -> None:
+    """A slip of many digits can pass the limit on numbers, and could never be read back."""
+    try:
+        for worked in month.book.result.lines:
+            line_from_dict(line_to_dict(worked.line))
+    except InputError as error:
+        raise invalid(error.problems[0].text) from None
 
 
 def _freeze(

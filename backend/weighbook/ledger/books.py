@@ -1,5 +1,6 @@
 """An enterprise's books: frozen for a closed month, and worked out now for an open one."""
 
+import re
 from collections.abc import Sequence
 from dataclasses import replace
 from fractions import Fraction
@@ -21,8 +22,10 @@ from weighbook.ledger.engine.year import sum_year
 from weighbook.ledger.frozen import Month, thaw
 from weighbook.log import chain
 from weighbook.parameters.operations import settings_for
-from weighbook.periods.calendar import is_month, months_between, months_of_year, shift
+from weighbook.periods.calendar import months_between, months_of_year, shift
 from weighbook.periods.models import MonthClose, closes_in_force
+
+_MONTH = re.compile("[1-9][0-9]{3}-(0[1-9]|1[0-2])")
 
 
 def month_book(enterprise: Enterprise, month: str) -> Book:
@@ -94,7 +97,8 @@ class Ledger:
         return {k: Fraction(pct) for k, pct in tolerances.in_force(self.enterprise.id).items()}
 
     def has(self, month: str) -> bool:
-        return is_month(month) and "1900-01" <= month <= shift(self.today, 36)
+        """Long ago counts too: a wrong clock's entries must be found before they are corrected."""
+        return _MONTH.fullmatch(month) is not None and month <= shift(self.today, 36)
 
     def book(self, month: str) -> Book:
         if close := self.closes.get(month):
@@ -108,6 +112,8 @@ class Ledger:
             begun = month <= self.today and (self.first_month or month) <= month
             if not (book.closed or book.traces or begun):
                 book = replace(book, findings=(), cross_checks=())  # nothing is missing yet
+            elif not book.closed and month >= self.today:
+                book = replace(book, cross_checks=())  # its invoices and counts are still to come
             books.append(book)
         return sum_year(str(year), books)
 

@@ -45,7 +45,7 @@ def addresses(book):
 def test_the_month_shows_stock_co2_and_what_is_still_pending(office, march):
     page = words(office("accountant").get("/ledger/2025-03"))
     assert "焦炭 原料场 t 5.000 30.000 10.000 -1.000 24.000 Counted 10.000 Weighed issues" in page
-    assert "Reductant 28.62 t +2.86 t awaits review" in page
+    assert "Reductant 28.62 t +2.86 t pending" in page
     assert "Draft, not closed 2025-03-01 to 2025-03-31" in page
 
 

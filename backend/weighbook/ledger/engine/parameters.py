@@ -128,7 +128,14 @@ class Parameters:
             if pct := self.measured("carbon_pct", expected=self.known is not None):
                 return Value(pct.amount / 100, pct.origin, pct.note)
         elif shares := self.components():
-            step = gas_carbon_content((gas, pct.amount) for gas, pct in shares)
+            try:
+                step = gas_carbon_content((gas, pct.amount) for gas, pct in shares)
+            except InputError as error:
+                tickets = self.tickets[-1]
+                self.sheet.find(
+                    "unusable_assay", (self.material_id,), error.problems[0].text, tickets
+                )
+                return None
             return Value(step.value, shares[0][1].origin, shares[0][1].note)
         ncv, per_gj = self.measured("ncv") or self._default("ncv"), self._default("carbon_per_gj")
         if ncv and per_gj:

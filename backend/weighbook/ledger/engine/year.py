@@ -29,6 +29,8 @@ def sum_year(period: str, months: Sequence[Book]) -> Book:
     kept = list(dropwhile(lambda book: not (book.closed or book.traces), months))
     closed = bool(kept) and all(book.closed for book in kept)
     latest = max(kept if closed else months, key=lambda book: book.log_seq)
+    # What was pending at a close may since have been booked in a later month.
+    still_open = [book for book in months if not book.closed]
     return Book(
         enterprise=months[-1].enterprise,
         period=period,
@@ -51,8 +53,8 @@ def sum_year(period: str, months: Sequence[Book]) -> Book:
         traces=rows("traces"),
         cross_checks=crosschecks.in_order(_checks(rows("cross_checks"), stock, names)),
         findings=rows("findings"),
-        pending=pending.summed(rows("pending")),
-        pending_tco2=sum((book.pending_tco2 for book in months), Totals()),
+        pending=pending.summed(row for book in still_open for row in book.pending),
+        pending_tco2=sum((book.pending_tco2 for book in still_open), Totals()),
         months=tuple(months),
     )
 
