@@ -8,6 +8,8 @@ with Phone(playwright, tmp_path / "phone", server.url) as phone:
 """
 
 import re
+from datetime import UTC, datetime
+from pathlib import Path
 
 from playwright.sync_api import expect
 
@@ -27,6 +29,14 @@ _READ_STORE = """(name) => new Promise((resolve, reject) => {
     };
 })"""
 
+_WRONG_CLOCK = """((ahead) => {
+    const True = Date;
+    window.Date = class extends True {
+        constructor(...given) { super(...(given.length ? given : [True.now() + ahead])); }
+        static now() { return True.now() + ahead; }
+    };
+})"""
+
 
 class Phone:
     """Fields are named as in the protocol. A script error or a CSP violation fails the test.
@@ -43,6 +53,7 @@ class Phone:
         self.faults = []
         # Run in every page from the next `open` on, before the app's own script.
         self.scripts = []
+        self.slowdown = 1
 
     def __enter__(self):
         return self.start()
@@ -73,6 +84,8 @@ class Phone:
         self.page.on("console", self._note)
         for script in self.scripts:
             self.page.add_init_script(script)
+        if self.slowdown > 1:
+            self.slow_down(self.slowdown)
         self.page.goto(f"{self.url}/app/")
         expect(self.page.locator("h1")).to_be_visible()
         return self
@@ -222,6 +235,26 @@ class Phone:
                 button.click()
             paths.append(download.value.path())
         return paths
+
+    def set_clock(self, moment):
+        """From the next start, the phone's clock runs on from this moment."""
+        ahead = (moment - datetime.now(UTC)).total_seconds() * 1000
+        self.scripts = [s for s in self.scripts if not s.startswith(_WRONG_CLOCK)]
+        self.scripts.append(f"{_WRONG_CLOCK}({round(ahead)})")
+        return self
+
+    def slow_down(self, times):
+        """Slow the page's CPU, now and after a restart."""
+        self.slowdown = times
+        devtools = self.context.new_cdp_session(self.page)
+        devtools.send("Emulation.setCPUThrottlingRate", {"rate": times})
+        return self
+
+    def copy_last_entry(self, copies, *, photos=0, sent=False, minutes_apart=0):
+        """Fill the store quickly. The latest `photos` copies each get a photo of their own."""
+        options = {"copies": copies, "photos": photos, "sent": sent, "apart": minutes_apart}
+        self.page.evaluate(Path(__file__).with_name("phone_copies.js").read_text("utf-8"), options)
+        return self
 
     def stored(self, store):
         """The records in one of the phone's IndexedDB stores; of `photos`, only the hashes."""

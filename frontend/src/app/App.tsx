@@ -10,8 +10,7 @@ import { Menu } from "./screens/Menu";
 import { Operators } from "./screens/Operators";
 import { Rescue } from "./screens/Rescue";
 import { SelfCheck } from "./screens/SelfCheck";
-import { onUpdate, signedIn, state } from "./state";
-import { SHIFT } from "./store/queries";
+import { onUpdate, shiftIsOver, signedIn, state } from "./state";
 
 export function App() {
   const [, setDrawn] = useState(0);
@@ -21,7 +20,7 @@ export function App() {
     document.title = t("Weighbook", "碳台账");
   }, [language()]);
 
-  const { device, setup, shift } = state.facts;
+  const { device, setup } = state.facts;
   const screen = state.stack[state.stack.length - 1];
   if (screen?.name === "menu") return <Menu />;
   if (screen?.name === "check") return <SelfCheck />;
@@ -34,8 +33,7 @@ export function App() {
 
   // A shift ends by itself, but never mid-entry, nor before "Saved" has been seen.
   const operator = signedIn();
-  const over = operator?.retired || Math.abs(Date.now() - (shift?.since ?? 0)) > SHIFT;
-  if (!operator || (over && !state.justSaved) || screen?.name === "operators") {
+  if (!operator || (shiftIsOver() && !state.justSaved) || screen?.name === "operators") {
     return <Operators setup={setup} />;
   }
   if (screen?.name === "kinds") return <Kinds />;

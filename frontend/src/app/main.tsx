@@ -1,12 +1,17 @@
-import { render } from "preact";
+import { type ComponentChild, render } from "preact";
 import { App } from "./App";
 import { t } from "./basics/words";
 import { keepUpToDate } from "./device/updates";
 import { BrowserNotice } from "./screens/notices";
-import { show, state } from "./state";
+import { shiftIsOver, show, state } from "./state";
 import { getFacts, read } from "./store/db";
 import { explain } from "./sync/http";
 import { keepSyncing } from "./sync/schedule";
+
+function draw(screen: ComponentChild): void {
+  document.getElementById("not-started")?.remove();
+  render(screen, document.body);
+}
 
 async function start(): Promise<void> {
   const [facts, drafts] = await read((tx) =>
@@ -17,8 +22,8 @@ async function start(): Promise<void> {
   const draft = drafts.find(
     ({ onScreen, ownerId }) => onScreen && ownerId === facts.shift?.operatorId,
   );
-  if (draft) show([{ name: "form", draft }]);
-  render(<App />, document.body);
+  if (draft && !shiftIsOver()) show([{ name: "form", draft }]);
+  draw(<App />);
   keepSyncing();
 }
 
@@ -42,5 +47,5 @@ function Broken({ failure }: { failure: unknown }) {
 }
 
 start()
-  .catch((failure) => render(<Broken failure={failure} />, document.body))
+  .catch((failure) => draw(<Broken failure={failure} />))
   .then(keepUpToDate);

@@ -1,5 +1,5 @@
 // What every screen can see. Changing it redraws the app.
-import { CLOCK_TOLERANCE } from "./basics/time";
+import { CLOCK_TOLERANCE, SHIFT } from "./basics/time";
 import { byId, type Operator } from "./protocol";
 import { type Draft, type Facts, getFacts, putFacts, read, write } from "./store/db";
 
@@ -65,6 +65,12 @@ export async function remember(facts: Facts): Promise<void> {
 export function signedIn(): Operator | undefined {
   const { setup, shift } = state.facts;
   return byId(setup?.operators ?? [], shift?.operatorId);
+}
+
+/** The phone may since have changed hands, so the PIN is asked again. */
+export function shiftIsOver(): boolean {
+  const since = state.facts.shift?.since ?? 0;
+  return Boolean(signedIn()?.retired) || Math.abs(Date.now() - since) > SHIFT;
 }
 
 /** Offline, only a clock behind the last sync is known to be wrong. */

@@ -5,6 +5,7 @@ import { language, t } from "./words";
 export const MINUTE = 60_000;
 export const HOUR = 60 * MINUTE;
 export const DAY = 24 * HOUR;
+export const SHIFT = 12 * HOUR;
 export const CLOCK_TOLERANCE = 5 * MINUTE;
 
 type Calendar = Pick<Enterprise, "time_zone" | "cutoff_day">;

@@ -1,5 +1,5 @@
 // The photos of a draft.
-import { useState } from "preact/hooks";
+import { useLayoutEffect, useState } from "preact/hooks";
 import { sha256 } from "../basics/digests";
 import { shownTime } from "../basics/time";
 import { t } from "../basics/words";
@@ -20,6 +20,11 @@ interface Props {
 export function Camera({ drafting, setup, busy, setBusy }: Props) {
   const [problem, setProblem] = useState("");
   const { photos, kind } = drafting.draft;
+
+  // The footer's button also takes photos, when this part may be out of sight.
+  useLayoutEffect(() => {
+    if (problem) document.getElementById("photos")?.scrollIntoView({ block: "center" });
+  }, [problem]);
 
   async function add(files: File[], how: string) {
     setBusy(true);

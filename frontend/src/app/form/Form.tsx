@@ -98,15 +98,27 @@ export function Form({ begun, setup }: { begun: Draft; setup: Setup }) {
           )}
         </p>
       )}
-      <button
-        type="button"
-        id="save"
-        class="button primary"
-        disabled={photoBusy}
-        onClick={() => submit(false)}
-      >
-        {t("Save", "保存")}
-      </button>
+      <div class="actions">
+        <button
+          type="button"
+          id="shoot"
+          class="button"
+          disabled={photoBusy}
+          onClick={() => document.getElementById("camera")?.click()}
+        >
+          {photoBusy ? t("Wait…", "处理中…") : t("Photo", "拍照")}
+          {!photoBusy && draft.photos.length > 0 && ` ✓${draft.photos.length}`}
+        </button>
+        <button
+          type="button"
+          id="save"
+          class="button primary"
+          disabled={photoBusy}
+          onClick={() => submit(false)}
+        >
+          {t("Save", "保存")}
+        </button>
+      </div>
     </>
   );
   return (

@@ -55,11 +55,12 @@ export function Input(props: Props) {
           <p class="echo">{shownBack({ quantity: Decimal.of(read.value), unit })}</p>
         )}
         {warning && <p class="notice warn">{warning}</p>}
-        {field.result?.(data, context).map((line) => (
-          <p key={line} class="result">
-            {line}
-          </p>
-        ))}
+        {!problem &&
+          field.result?.(data, context).map((line) => (
+            <p key={line} class="result">
+              {line}
+            </p>
+          ))}
       </div>
     </Box>
   );

@@ -1,3 +1,4 @@
+import { useEffect, useState } from "preact/hooks";
 import { shownTime } from "../basics/time";
 import { t } from "../basics/words";
 import { openDraft, startEdit, startNew } from "../form/start";
@@ -14,13 +15,17 @@ import { SyncCard } from "./SyncCard";
 import { Totals } from "./Totals";
 
 const KINDS_UNDER_THE_THUMB = 2;
+const SETTLING_MS = 350;
 
 export function Home({ operator, setup }: { operator: Operator; setup: Setup }) {
   const { revision, justSaved } = state;
   const todo = useLoaded(outstanding, [revision]);
   const mine = (entry: Entry) => entry.own || entry.change.operator_id === operator.id;
+  // These buttons appear where Save was, and a second tap on Save must not press them.
+  const [settling, setSettling] = useState(Boolean(justSaved));
+  useEffect(() => void setTimeout(() => setSettling(false), SETTLING_MS), []);
   const footer = (
-    <div class="kinds">
+    <div class={settling ? "kinds settling" : "kinds"}>
       {KINDS.slice(0, KINDS_UNDER_THE_THUMB).map((kind) => (
         <KindButton key={kind.name} kind={kind} primary />
       ))}
@@ -124,10 +129,13 @@ function Drafts({
   setup: Setup;
 }) {
   if (!drafts.length) return null;
+  const latestFirst = [...drafts].sort((a, b) =>
+    (a.occurredAt ?? "") < (b.occurredAt ?? "") ? 1 : -1,
+  );
   return (
     <section id="drafts">
       <h2>{t("Drafts, not saved yet", "草稿（尚未保存）")}</h2>
-      {drafts.map((draft) => {
+      {latestFirst.map((draft) => {
         const owner = byId(setup.operators, draft.ownerId);
         // A draft stays its owner's, unless they can no longer sign in.
         const free = draft.ownerId === operator.id || !owner || owner.retired;

@@ -31,7 +31,7 @@ export function SyncCard({ unsent, setup }: { unsent: Backlog; setup: Setup }) {
           <h2>{headline(unsent)}</h2>
           {age >= 0 && (
             <p>
-              {t(`The oldest has waited ${duration(age)}.`, `最早一条已等待 ${duration(age)}。`)}
+              {t(`The oldest has waited ${duration(age)}.`, `最早一条已等待：${duration(age)}。`)}
             </p>
           )}
           {last && !waiting && <p>{t(`Synced ${last}`, `上次同步 ${last}`)}</p>}

@@ -101,9 +101,11 @@ async function dropReplaced(tx: Writing, change: Change, repairs?: string, befor
     await tx.objectStore("changes").delete(refused.seq);
     await releasePhotos(tx, refused.change.photos);
   }
-  for (const hash of before?.change.photos ?? []) {
-    if (change.photos.includes(hash)) continue;
-    if ((await tx.objectStore("uploads").get(hash))?.refused)
-      await tx.objectStore("uploads").delete(hash);
-  }
+  const removed = before?.change.photos.filter((hash) => !change.photos.includes(hash));
+  await dropRefusedPhotos(tx, removed ?? []);
+}
+
+export async function dropRefusedPhotos(tx: Writing, hashes: string[]): Promise<void> {
+  const uploads = tx.objectStore("uploads");
+  for (const hash of hashes) if ((await uploads.get(hash))?.refused) await uploads.delete(hash);
 }

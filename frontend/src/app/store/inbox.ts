@@ -2,8 +2,11 @@
 import { CLOCK_TOLERANCE, DAY } from "../basics/time";
 import type { Pulled, ServerEntry } from "../protocol";
 import { putFacts, type Writing, write } from "./db";
-import { amendEntry, nextOrder, putEntry } from "./entries";
+import { amendEntry, dropRefusedPhotos, nextOrder, putEntry } from "./entries";
 import { queueAllAgain, wantPhoto } from "./outbox";
+
+/** The server cuts its list of unfinished entries off here. */
+const MOST_UNFINISHED = 200;
 
 export function takePull(reply: Pulled): Promise<void> {
   const serverTime = Date.parse(reply.server_time);
@@ -16,7 +19,7 @@ export function takePull(reply: Pulled): Promise<void> {
     await putFacts(tx, { cursor, ...(lastReadings && { lastReadings }) });
     await dateReceipts(tx, serverTime);
     for (const entry of reply.entries) await takeEntry(tx, entry, serverTime, true);
-    if (reply.unfinished) await takeUnfinished(tx, reply.unfinished, serverTime);
+    await takeUnfinished(tx, reply, serverTime);
     await Promise.all(reply.missing_photos.map((hash) => wantPhoto(tx, hash)));
   });
 }
@@ -45,6 +48,9 @@ async function takeEntry(tx: Writing, told: ServerEntry, serverTime: number, own
   const longForgotten = serverTime - Date.parse(head.change.occurred_at) > 60 * DAY;
   if (!held && own && longForgotten) return;
   const same = held?.change.id === head.change.id;
+  const refusal = same && head.state !== "void" ? held.refusal : undefined;
+  // The office has dealt with the entry, so its damaged photo is no longer owed.
+  if (held?.refusal && !refusal) await dropRefusedPhotos(tx, held.change.photos);
   await putEntry(tx, {
     id: told.entry_id,
     order: held?.order ?? (await nextOrder(tx)),
@@ -53,7 +59,7 @@ async function takeEntry(tx: Writing, told: ServerEntry, serverTime: number, own
     operatorName: head.operator_name,
     own: own || Boolean(held?.own),
     unsent: false,
-    refusal: same && head.state !== "void" ? held.refusal : undefined,
+    refusal,
     reason: head.reason ?? undefined,
     decidedBy: head.decided_by ?? undefined,
     oddClock: same && held.oddClock,
@@ -61,13 +67,17 @@ async function takeEntry(tx: Writing, told: ServerEntry, serverTime: number, own
   });
 }
 
-async function takeUnfinished(tx: Writing, unfinished: ServerEntry[], serverTime: number) {
+async function takeUnfinished(tx: Writing, { unfinished, more }: Pulled, serverTime: number) {
+  if (!unfinished) return;
+  const whole = !more && unfinished.length < MOST_UNFINISHED;
   const entries = tx.objectStore("entries");
   const listed = new Set(unfinished.map((told) => told.entry_id));
   for (const attention of ["open", "returned"] as const) {
     for (const held of await entries.index("attention").getAll(attention)) {
-      // The server reports this device's own entries itself; the others just leave the list.
-      if (!held.own && !listed.has(held.id)) await entries.delete(held.id);
+      if (held.unsent || listed.has(held.id)) continue;
+      if (!held.own) await entries.delete(held.id);
+      // Made under an earlier enrolment, so the server will not say how it ended.
+      else if (whole) await putEntry(tx, { ...held, state: "superseded" });
     }
   }
   for (const told of unfinished) await takeEntry(tx, told, serverTime, false);

@@ -1,11 +1,9 @@
 // What the screens read. Each query goes through an index; none loads every entry or any photo.
-import { HOUR } from "../basics/time";
+import { HOUR, SHIFT } from "../basics/time";
 import { normalised } from "../basics/typed";
 import type { LastReading } from "../protocol";
 import { type Entry, type Reading, read } from "./db";
 import { backlog } from "./outbox";
-
-export const SHIFT = 12 * HOUR;
 
 export interface Listed extends Entry {
   photosWaiting: boolean;

@@ -6,6 +6,7 @@ import { round } from "./round";
 const IDLE_MS = 60_000;
 const FIRST_RETRY_MS = 2000;
 const LONGEST_RETRY_MS = 30_000;
+const LONGEST_WAIT_MS = 15_000;
 
 let timer: number | undefined;
 let failures = 0;
@@ -14,6 +15,20 @@ let askedMeanwhile = false;
 export function syncIn(delay: number): void {
   clearTimeout(timer);
   timer = window.setTimeout(syncNow, delay);
+}
+
+/** One tab at a time, to save traffic. Receipts keep entries single even when two do overlap. */
+async function inTurn(work: () => Promise<void>): Promise<void> {
+  if (!navigator.locks) return work();
+  // A tab that the system has frozen may hold the lock for ever.
+  const waiting = new AbortController();
+  setTimeout(() => waiting.abort(), LONGEST_WAIT_MS);
+  try {
+    await navigator.locks.request("weighbook sync", { signal: waiting.signal }, work);
+  } catch (failure) {
+    if (!(failure instanceof DOMException)) throw failure;
+    await work();
+  }
 }
 
 export async function syncNow(): Promise<void> {
@@ -27,8 +42,7 @@ export async function syncNow(): Promise<void> {
   update({ sync: { running: true, failure: state.sync.failure } });
   let failure: unknown;
   try {
-    // One tab at a time. Without locks, the server's receipts still keep each entry single.
-    await (navigator.locks?.request("weighbook sync", () => round(token)) ?? round(token));
+    await inTurn(() => round(token));
     failures = 0;
   } catch (error) {
     failure = error;
