@@ -40,7 +40,9 @@ def ranked(rows: Sequence[Worked]) -> list[RankedSource]:
     groups: dict[tuple[Category, Text], list[Worked]] = {}
     for row in rows:
         if row.counted and row.part.category.sign > 0 and row.part.tco2 > 0:
-            groups.setdefault((row.part.category, row.part.name), []).append(row)
+            label = row.result.line.label  # of the material, where the part is one component
+            name = Text(label, label) if label else row.part.name
+            groups.setdefault((row.part.category, name), []).append(row)
     gross = sum(row.part.tco2 for group in groups.values() for row in group)
     found = []
     for (category, name), group in groups.items():

@@ -132,6 +132,7 @@ def _text(word: Any, block: Block) -> None:
         case Paragraph(text, "centred"):
             _line(word, text, alignment=_ALIGN["center"], keep_with_next=True)
         case Paragraph(text):
+            word.paragraphs[-1].paragraph_format.keep_with_next = True  # no signature stands alone
             _line(word, text, alignment=_ALIGN["right"], line_spacing=Pt(30), keep_together=True)
         case Signatures(labels):
             row = word.add_table(1, len(labels)).rows[0]
@@ -155,15 +156,15 @@ def _table(word: Any, table: Table, width: int, size: float) -> None:
         _line(word, table.caption, "Caption")
     columns, header = table.columns, table.header
     rows = [*header, *table.rows]
-    scale = width / sum(column.width for column in columns)
+    scale = width / sum(table.widths)
     grid = word.add_table(len(rows), len(columns), "Table Grid")
     grid.autofit, grid.alignment = False, WD_TABLE_ALIGNMENT.CENTER
     margins = _element("tblCellMar")
     for side in ("top", "left", "bottom", "right"):
         margins.append(_element(side, w="50", type="dxa"))
     grid._tbl.tblPr.insert_element_before(margins, "w:tblLook")
-    for made, column in zip(grid.columns, columns, strict=True):
-        made.width = Emu(int(column.width * scale))
+    for made, characters in zip(grid.columns, table.widths, strict=True):
+        made.width = Emu(int(characters * scale))
     # python-docx rebuilds its map of the table for every cell asked for, so go by the XML.
     lines = grid._tbl.tr_lst
     slots = [line.tc_lst for line in lines]
@@ -175,7 +176,7 @@ def _table(word: Any, table: Table, width: int, size: float) -> None:
         right, heading = item.column + item.columns, item.row < len(header)
         for number in range(item.row, item.row + item.rows):
             first, *covered = slots[number][item.column : right]
-            first.width = Emu(int(sum(c.width for c in columns[item.column : right]) * scale))
+            first.width = Emu(int(sum(table.widths[item.column : right]) * scale))
             first.grid_span = item.columns
             if item.rows > 1:
                 first.vMerge = "restart" if number == item.row else "continue"
@@ -189,7 +190,8 @@ def _table(word: Any, table: Table, width: int, size: float) -> None:
         form = paragraph.paragraph_format
         form.alignment = _ALIGN["center" if heading else alignment(item.value, column)]
         form.line_spacing = Pt(size * 1.35)
-        together = len(rows) <= _ROWS_KEPT_TOGETHER and item.row < len(rows) - 1
+        last = item.row == len(rows) - 1
+        together = bool(table.notes) if last else len(rows) <= _ROWS_KEPT_TOGETHER
         form.keep_with_next = heading or together
         run = paragraph.add_run(shown(item.value, column.places))
         run.font.size, run.bold = Pt(size), heading or item.strong

@@ -6,6 +6,7 @@ from dataclasses import dataclass, field, replace
 from datetime import date, datetime
 from decimal import Decimal
 from fractions import Fraction
+from functools import cached_property
 from typing import Literal, NamedTuple
 
 from weighbook.core import formats
@@ -81,6 +82,16 @@ class Table:
     @property
     def streamed(self) -> bool:
         return not isinstance(self.rows, list)
+
+    @cached_property
+    def widths(self) -> list[float]:
+        """Text can wrap and a number cannot, so a column grows to hold its longest."""
+        widths = [column.width for column in self.columns]
+        for cell in () if self.streamed else placed(self.rows, len(widths)):
+            if is_number(cell.value) and cell.columns == 1:
+                text = shown(cell.value, self.columns[cell.column].places)
+                widths[cell.column] = max(widths[cell.column], len(text) + 2)
+        return widths
 
     @property
     def header(self) -> list[Row]:
@@ -227,7 +238,7 @@ def alignment(value: Value, column: Column) -> str:
 def font_size(table: Table, landscape: bool) -> float:
     """In points: the usual size, or the largest at which the columns' characters fit across A4."""
     usual, across = (8.5, 760) if landscape else (9, 480)
-    return min(usual, int(across / sum(column.width for column in table.columns) * 3.6) / 2)
+    return min(usual, int(across / sum(table.widths) * 3.6) / 2)
 
 
 def page_runs(document: Document) -> list[tuple[bool, list[Block]]]:

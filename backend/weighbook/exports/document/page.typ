@@ -69,7 +69,7 @@
   if not signed { v(0.6em) }
 }
 
-// `signed` keeps a short table with the signatures that follow it.
+// `signed` keeps a paragraph or a short table with the signatures that follow it.
 #let draw(it, signed) = if it.kind == "table" {
   draw-table(it, signed)
 } else if it.kind == "heading" and it.level == 0 {
@@ -77,7 +77,8 @@
 } else if it.kind == "heading" {
   heading(level: it.level, it.text)
 } else if it.kind == "body" {
-  for line in it.text.split("\n") { par(first-line-indent: (amount: 2em, all: true), line) }
+  let lines = it.text.split("\n").map(line => par(first-line-indent: (amount: 2em, all: true), line))
+  block(sticky: signed, width: 100%, lines.join())
 } else if it.kind == "note" {
   par(text(size: 8pt, it.text))
 } else if it.kind == "centred" {
@@ -108,6 +109,6 @@
   let margin = if run.landscape { (x: 14mm, top: 19mm, bottom: 17mm) } else { (x: 20mm, y: 24mm) }
   set page(flipped: run.landscape, margin: margin)
   for (at, it) in run.blocks.enumerate() {
-    draw(it, run.blocks.at(at + 1, default: it).kind == "signatures")
+    draw(it, run.blocks.at(at + 1, default: it).kind in ("signatures", "right"))
   }
 }

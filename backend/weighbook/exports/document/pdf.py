@@ -120,7 +120,7 @@ def _table(table: Table, rows: Sequence[Row], landscape: bool) -> Json:
         column = columns[item.column]
         text = shown(item.value, column.places)
         if isinstance(item.value, str):
-            text = _breakable(text, sum(c.width for c in columns[item.column :][: item.columns]))
+            text = _breakable(text, sum(table.widths[item.column :][: item.columns]))
         align = "center" if header else alignment(item.value, column)
         url = item.value.url if isinstance(item.value, Link) else ""
         strong = header or item.strong
@@ -135,7 +135,7 @@ def _table(table: Table, rows: Sequence[Row], landscape: bool) -> Json:
         "kind": "table",
         "caption": printable(table.caption),
         "notes": [printable(note) for note in table.notes],
-        "widths": [column.width for column in columns],
+        "widths": table.widths,
         "aligns": aligns,
         "size": font_size(table, landscape),
         "short": len(rows) <= _ROWS_KEPT_TOGETHER and not tall and not table.streamed,

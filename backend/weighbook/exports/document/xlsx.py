@@ -78,8 +78,9 @@ def _lines(block: Block) -> list[_Line]:
             rows = [p[at : at + step] for p in text.splitlines() for at in range(0, len(p), step)]
             return [(row, look) for row in rows]
         case Signatures(labels):
-            line = "　　".join(f"{label}：＿＿＿＿＿＿　日期：＿＿＿＿＿＿" for label in labels)
-            return [("", {}), (line, {"align": "center"}), ("", {})]
+            signed = [[f"{label}：＿＿＿＿＿＿＿＿" for label in labels]]
+            signed.append(["日期：　　年　　月　日"] * len(labels))
+            return [("\n" + "　　　".join(line), {"align": "center"}) for line in signed]
         case Cover(heading, lines):
             top: list[_Line] = [(text, title | {"font_size": 18}) for text in heading]
             return [*top, *((line, {"align": "center"}) for line in lines), ("", {})]
@@ -98,7 +99,7 @@ def _height(text: str, width: float, size: float = 10) -> float:
         for line in text.split("\n")
     )
     lines = sum(max(1, math.ceil(length * size / 10 / max(width - 1, 2))) for length in lengths)
-    return min(lines * size * 1.4 + 6, _ROW_HEIGHT)
+    return min(lines * size * 1.4 + 4, _ROW_HEIGHT)
 
 
 def _page_text(text: str, length: int) -> str:
@@ -122,7 +123,7 @@ class _Sheet:
     def _widths(self) -> list[float]:
         count = max((len(table.columns) for table in self.tables), default=1)
         widths = [
-            max((t.columns[at].width for t in self.tables if at < len(t.columns)), default=1)
+            max((t.widths[at] + 1 for t in self.tables if at < len(t.columns)), default=1)
             for at in range(count)
         ]
         stretch = max(1, _PAGE_WIDTH[self.section.landscape] / sum(widths))
@@ -153,7 +154,7 @@ class _Sheet:
             self._across(_lines(block))
             if isinstance(block, Table):
                 self._table(block)
-        self.sheet.print_area(0, 0, max(self.row - 1, 0), len(self.widths) - 1)
+        self.sheet.print_area(len(self.stamp), 0, self.row - 1, len(self.widths) - 1)
 
     def _set_up_pages(self, document: Document) -> None:
         sheet = self.sheet
@@ -200,7 +201,7 @@ class _Sheet:
         covered: dict[int, list[int]] = {}
         by_row = {row: list(found) for row, found in groupby(cells, lambda cell: cell.row)}
         for row in range(max((cell.row + cell.rows for cell in cells), default=0)):
-            heights = [20.0]
+            heights = [18.0]
             for cell in by_row.get(row, ()):
                 right = cell.column + cell.columns
                 text = cell.value if isinstance(cell.value, str) else ""
@@ -231,6 +232,7 @@ class _Sheet:
                 look |= {"align": align, "text_wrap": True}
             self._writer(value, column, **look)(*at, value)
         else:
+            look |= {"align": "right", "indent": 1}
             made = self.formats(num_format=number_format(value, column.places), **look)
             number = float(value.value if isinstance(value, Figure) else value)
             formula = self._formula(value, at) if isinstance(value, Figure) else ""

@@ -20,10 +20,10 @@ def parameters_table(rows: Sequence[Worked], caption: str) -> Table:
         for item in row.part.inputs:
             if item.origin and item.name not in _NOT_FACTORS and not wholly_fossil(item):
                 varies = item.origin in _MEASURED or item.name == "enthalpy"
-                key = row.part.name.zh, item.label.zh, words.unit(item.unit), words.origin(item)
+                key = row.name, item.label.zh, words.unit(item.unit), words.origin(item)
                 found = groups.setdefault((*key, None if varies else (item.value, item.note)), [])
                 found.append((row.result.line.month, item))
-    months = {row.result.line.month for row in rows}
+    months = {month for found in groups.values() for month, _ in found}
     body: list[Row] = []
     for (name, label, unit, origin, _), found in groups.items():
         values = sorted({item.value for _, item in found})
@@ -37,7 +37,7 @@ def parameters_table(rows: Sequence[Worked], caption: str) -> Table:
     columns = [
         Column("名称", 14),
         Column("参数", 15),
-        Column("数值", 16),
+        Column("数值", 16, centred=True),
         Column("单位", 13, centred=True),
     ]
     marked = any(item.second_hand for found in groups.values() for _, item in found)

@@ -128,9 +128,9 @@ def breakdown(
         body.append(Strong(row) if strong else row)
     group = f"排放源（{TONNES}）"
     columns = [
-        Column(title, 22 if title == "工序" else 12),
-        *(Column(_SHORT[k] + "\n（扣减）" * (s < 0), 12, group=group) for k, s in signs.items()),
-        *(Column(t, 13, group=f"排放量（{TONNES}）") for t in ("不含电力热力", "含电力热力")),
+        Column(title, 17 if title == "工序" else 13),
+        *(Column(_SHORT[k] + "\n（扣减）" * (s < 0), 9, group=group) for k, s in signs.items()),
+        *(Column(t, 10, group=f"排放量（{TONNES}）") for t in ("不含\n电力热力", "含\n电力热力")),
     ]
     return Table(columns, body, caption, notes)
 

@@ -3,8 +3,9 @@
 from collections.abc import Callable, Iterator
 from dataclasses import dataclass
 
+from weighbook.exports import words
 from weighbook.exports.document.figures import Cells, Figure
-from weighbook_factors import Category, Input, LineResult, Part, Result, Step
+from weighbook_factors import MATERIALS, Category, Input, LineResult, Part, Result, Step
 
 _ACTIVITY = ("quantity", "consumed", "mass")
 # Written out inside the formula for the tonnes, which keeps the tables narrow.
@@ -25,6 +26,15 @@ class Worked:
     @property
     def tco2(self) -> Figure:
         return self.figures["tco2"]
+
+    @property
+    def name(self) -> str:
+        """A component is named after its batch too."""
+        line, own = self.result.line, self.part.name.zh
+        if not line.components:
+            return own
+        formula = words.formula(MATERIALS[self.part.material].formula)
+        return f"{line.label or line.material}中的 {formula}"
 
     @property
     def counted(self) -> bool:

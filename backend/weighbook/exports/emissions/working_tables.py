@@ -6,7 +6,7 @@ from weighbook.exports import words
 from weighbook.exports.document.figures import Figure, total
 from weighbook.exports.document.model import Cell, Column, Row, Section, Span, Strong, Table
 from weighbook.exports.emissions.working import Worked, wholly_fossil
-from weighbook_factors import Category, Input, Source
+from weighbook_factors import Apart, Category, Input, Source
 
 _SHEETS = {
     "燃料燃烧": [Category.COMBUSTION],
@@ -24,6 +24,7 @@ _SPLIT = ("consumed", "product_t", "metal_pct", "atomic_mass", "carbon_pct", "q"
 # Names that are not here keep the order in which the formulas take them.
 _FIRST = ("mass", "enthalpy", "temperature_c", "quantity", "ncv", "carbon_per_gj", "carbon_content")
 _DIRECTIONS = {"in": "购入", "out": "输出"}
+_APART = {Apart.BIOMASS: "生物质部分，单独报告", Apart.EXPORTED_POWER: "不扣减"}
 _CARBON_FLOWS = {"in": "投入", "out": "产出"}
 
 
@@ -39,16 +40,13 @@ def working_sections(rows: Sequence[Worked], *, months: bool = False) -> list[Se
 
 def described(row: Worked) -> str:
     """A part's name, with what sets it apart from others of that name."""
-    line, part = row.result.line, row.part
-    name = part.name.zh
-    if line.components:
-        name = f"{line.label or line.material}：{name}"
+    line, part, name = row.result.line, row.part, row.name
     flows = _CARBON_FLOWS if line.source is Source.FEEDSTOCK else _DIRECTIONS
     marks = (
         flows.get(line.direction),
         "绿电" if line.green else "",
         "工序间转供" if line.internal else "",
-        f"单独报告：{part.apart.label.zh}" if part.apart else "",
+        _APART.get(part.apart, "单独报告") if part.apart else "",
     )
     return f"{name}（{words.listed(marks, '，')}）" if any(marks) else name
 

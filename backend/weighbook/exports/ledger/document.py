@@ -49,7 +49,7 @@ def ledger_document(enterprise: Enterprise, book: Book, evidence: EvidenceLink) 
         _sheet("工序排放", totals.by_process(book.result, rows, "各工序二氧化碳排放量")),
         *working_sections(rows),
         *_if_any("参数来源", parameters_table(rows, "排放因子及参数的来源")),
-        _sheet("交叉核对", records.cross_checks(book.cross_checks)),
+        _sheet("交叉核对", records.cross_checks(book)),
         *_if_any("待说明事项", records.findings(book)),
         Section("批次明细", [detail, signed], landscape=True, new_page=True),
     ]

@@ -1,6 +1,5 @@
 """Meters, invoices, output, assays and cross-checks."""
 
-from collections.abc import Iterable
 from datetime import tzinfo
 
 from weighbook.exports import words
@@ -165,10 +164,10 @@ def parameters(book: Book) -> Table:
 
 
 CHECK_COLUMNS = (
-    Column("差值", 13),
-    Column("差值", 9, "%"),
+    Column("差值", 12),
+    Column("差值", 8, "%"),
     Column("容差", 7, "%"),
-    Column("结论", 10, centred=True),
+    Column("结论", 12, centred=True),
 )
 
 
@@ -183,16 +182,16 @@ def compared(check: CrossCheck) -> tuple[Figure, Figure | None, list[Cell]]:
     return figure, other, [gap, percent(gap, other), check.tolerance_pct, verdict]
 
 
-def cross_checks(checks: Iterable[CrossCheck], caption: str = "交叉核对") -> Table:
+def cross_checks(book: Book) -> Table:
     body: list[Row] = []
-    for check in checks:
+    for check in book.cross_checks:
         figure, other, verdict = compared(check)
         about = check.label.zh, check.subject.zh, words.unit(check.unit)
         body.append([*about, check.figure_label.zh, figure, check.other_label.zh, other, *verdict])
     columns = [Column("核对项目", 20), Column("对象", 20), _UNIT]
     for group in ("核对数据", "比对数据"):
         columns += [Column("来源", 13, group=group), Column("数值", 14, group=group)]
-    return Table([*columns, *CHECK_COLUMNS], body, caption)
+    return Table([*columns, *CHECK_COLUMNS], body, "交叉核对")
 
 
 def findings(book: Book) -> Table:

@@ -17,7 +17,7 @@ from weighbook_sync.kinds import KINDS
 from weighbook_sync.kinds.stock import USES
 
 FLOWS = {
-    "in": "消耗或购入",
+    "in": "购入",
     "out": "输出",
     "generated": "自产",
     "passed_in": "工序间转入",
@@ -56,6 +56,10 @@ def marks(row: object) -> str:
         "estimated": "含估算",
     }
     return words.listed(text for flag, text in flags.items() if getattr(row, flag, False))
+
+
+def _flow(row: Consumption) -> str:
+    return "消耗" if row.flow == "in" and row.use else FLOWS[row.flow]
 
 
 def _alike(names: Iterable[str]) -> set[str]:
@@ -142,7 +146,7 @@ class Stock:
                 book.name(row.material_id),
                 book.name(row.store_id),
                 book.name(row.process_id) or words.UNALLOCATED,
-                FLOWS[row.flow],
+                _flow(row),
                 USES[row.use].zh if row.use else "",
                 words.chinese(BASES.get(row.basis, "")),
                 self._consumed[row],
@@ -162,9 +166,9 @@ class Stock:
         groups: dict[tuple[str, str, str], list[Figure]] = {}
         for row, figure in self._consumed.items():
             if not row.flow.startswith("passed"):
-                groups.setdefault((row.material_id, row.flow, row.unit), []).append(figure)
+                groups.setdefault((row.material_id, _flow(row), row.unit), []).append(figure)
         return [
-            [self.book.name(material), FLOWS[flow], total(figures, places=3), words.unit(unit)]
+            [self.book.name(material), flow, total(figures, places=3), words.unit(unit)]
             for (material, flow, unit), figures in groups.items()
         ]
 

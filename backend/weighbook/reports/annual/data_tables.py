@@ -10,11 +10,11 @@ from fractions import Fraction
 
 from weighbook.exports import words
 from weighbook.exports.document.figures import Figure, percent, total, weighted_mean
-from weighbook.exports.document.model import Cell, Column, Row, Span, Strong, Table
+from weighbook.exports.document.model import Cell, Column, Row, Span, Strong, Table, places_of
 from weighbook.exports.emissions.working import Worked
 from weighbook.exports.emissions.working_tables import described, splits
 from weighbook.reports.annual.forms import Form
-from weighbook_factors import MATERIALS, Apart, Category, Input, Origin, regional_grid
+from weighbook_factors import MATERIALS, Apart, Category, Input, Origin
 
 # Table B.2 asks for a combustion facility of this size to be shown by itself.
 KEY_FACILITY_TCO2 = 10_000
@@ -26,7 +26,7 @@ class Layout:
 
     annex_b: bool
     by_process: bool
-    province: str
+    grid_area: str  # for a factor that names none
 
 
 def belonging(form: Form, rows: Sequence[Worked]) -> list[Worked]:
@@ -78,10 +78,14 @@ def _ticks(items: Sequence[Input]) -> str:
     return "\n".join([*boxes, *(f"■{origin.label.zh}" for origin in others)])
 
 
-def _grid_area(rows: Sequence[Worked], province: str) -> str:
+def _grid_area(rows: Sequence[Worked], otherwise: str) -> str:
     keys = [row.input("factor").key.split("/") for row in rows]
     named = words.listed(key[2] for key in keys if key[0] == "grid")
-    return named or regional_grid(province) or ""
+    return named or otherwise
+
+
+def _width(unit: str) -> int:
+    return max(10, *(len(line) + 5 for line in unit.split("\n")))
 
 
 def data_table(form: Form, every: Sequence[Worked], layout: Layout, caption: str) -> Table:
@@ -95,26 +99,26 @@ def data_table(form: Form, every: Sequence[Worked], layout: Layout, caption: str
     with_grid = Category.ELECTRICITY_IN in form.categories
 
     def columns() -> Iterator[Column]:
-        yield Column(form.subject, 20)
+        yield Column(form.subject, 24 if form.energy else 13)
         if with_process:
-            yield Column("工序", 16)
+            yield Column("工序", 15)
         units = words.units(row.part.activity.unit for row in rows)
-        yield Column(form.quantity, 14, form.unit if layout.annex_b or not units else units)
+        yield Column(form.quantity, 13, form.unit if layout.annex_b or not units else units)
         if form.components:
-            yield Column(form.components, 13, centred=True)
+            yield Column(form.components, 9, centred=True)
         for name in names:
             title, unit = form.parameters[name]
             if name in form.ticked:
-                yield Column("数值", 13, unit, group=title)
+                yield Column("数值", _width(unit), unit, group=title)
                 yield Column("数据来源", 12, group=title, centred=True)
             else:
-                yield Column(title, 14, unit)
+                yield Column(title, _width(unit), unit)
         if with_tonnes:
-            yield Column("排放量", 14, form.tonnes)
+            yield Column("排放量", 10, form.tonnes)
         if with_grid:
             yield Column("电网区域", 10, centred=True)
         if not layout.annex_b and not form.ticked:
-            yield Column("数据来源", 22 if len(names) > 1 else 11)
+            yield Column("数据来源", 18 if len(names) > 1 else 11, centred=True)
 
     body: list[Row] = []
     sums: dict[Category, list[Figure]] = {}
@@ -130,6 +134,8 @@ def data_table(form: Form, every: Sequence[Worked], layout: Layout, caption: str
             if parameter in chain:
                 values = [row.figures[parameter] for row in group]
                 mean, weights = weighted_mean(values, weights), [*weights, values]
+                if parameter.endswith("_pct") and places_of(mean) > 2:
+                    mean = replace(mean, places=2)
                 items = [row.input(parameter) for row in group]
                 found = words.listed(map(words.origin, items)) or "计算值"
                 origins.append(f"{items[0].label.zh}：{found}" if len(names) > 1 else found)
@@ -143,7 +149,7 @@ def data_table(form: Form, every: Sequence[Worked], layout: Layout, caption: str
             if group[0].counted:
                 sums.setdefault(group[0].part.category, []).append(tonnes)
         if with_grid:
-            cells.append(_grid_area(group, layout.province))
+            cells.append(_grid_area(group, layout.grid_area))
         if not layout.annex_b and not form.ticked:
             cells.append("\n".join(origins))
         body.append(cells)
@@ -183,8 +189,8 @@ def split_table(rows: Sequence[Worked], caption: str) -> Table:
         shares = reducing, percent(reducing, consumed, 1), total([fuel for _, fuel in group])
         body.append([process, name, consumed, total(of["product_t"]), *means, ad1, ad2, *shares])
     unit = words.units(key[2] for key in groups)
-    columns = [Column("工序", 16), Column("能源品种", 10), Column("总消耗量", 12, unit)]
-    columns += [Column("产品产量", 12, "t"), Column("金属品位", 9, "%"), Column("元素碳", 8, "%")]
+    columns = [Column("工序", 15), Column("能源品种", 8), Column("总消耗量", 12, unit)]
+    columns += [Column("产品产量", 12, "t"), Column("金属品位", 7, "%"), Column("元素碳", 7, "%")]
     columns += [Column(title, 11, unit, "用作还原剂") for title in ("AD1", "AD2", "小计")]
     columns += [Column("占比", 7, "%", "用作还原剂"), Column("用作燃料", 11, unit)]
     note = "AD1 为还原反应的理论用量，AD2 为维持还原性气氛的用量，均按当月产量逐月计算后加总。"

@@ -69,8 +69,7 @@ def _by_sheet(numbered: Sequence[Numbered]) -> list[Section]:
     for item in numbered:
         sheets.setdefault(item.sheet, []).append(item.table)
     return [
-        Section(name, found, landscape=sum(column.width for column in found[0].columns) > 110)
-        for name, found in sheets.items()
+        Section(name, found, landscape=sum(found[0].widths) > 105) for name, found in sheets.items()
     ]
 
 
@@ -84,7 +83,8 @@ def _chapters(
     notes, result = report.notes, report.result
     method = get_method(result.method)
     see = {item.sheet.rpartition(" ")[2]: item.number for item in numbered}
-    last = [item.number for item in numbered if item.number.startswith("表")][-1]
+    main = (item.number for item in numbered if item.number.startswith("表"))
+    last = max(main, key=lambda number: (len(number), number))
     yield Paragraph(
         f"本报告主体核算了{report.period.name}温室气体排放量，并填写了相关数据表格，"
         f"见{numbered[0].number}～{last}。现将有关情况报告如下："

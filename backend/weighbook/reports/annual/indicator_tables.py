@@ -3,6 +3,7 @@
 from collections.abc import Iterator, Sequence
 from fractions import Fraction
 
+from weighbook.core.formats import figure
 from weighbook.exports import words
 from weighbook.exports.document.figures import Cells, Figure
 from weighbook.exports.document.model import Cell, Column, Row, Span, Strong, Table
@@ -35,7 +36,7 @@ def indicator_tables(
     """Those that have their inputs; one that the method calls for says what it lacks."""
     for name, table, lacking in (
         ("减排量", _reduction(report, found, total), "未填报基准线排放量，未计算"),
-        ("产品系数", _products(found, rows), "没有可归属到工序的产量，未计算"),
+        ("产品系数", _products(report, found, rows), "没有可归属到工序的产量，未计算"),
         ("单位产值", _per_value(report, found, total), "未填报产值，未计算"),
         ("评价等级", _grade(report, found, total), "产量、产值或平均水平不全，未评价"),
     ):
@@ -72,7 +73,9 @@ def _borne(product: ProductIntensity, rows: Sequence[Worked]) -> Figure:
     return Figure(product.tco2, 2, formula)
 
 
-def _products(found: Indicators, rows: Sequence[Worked]) -> Table:
+def _products(report: Report, found: Indicators, rows: Sequence[Worked]) -> Table:
+    # The energy classes are those of secondary lead; elsewhere they appear only with a grade.
+    classed = report.result.method == "lead-acid-recycling" or found.grade is not None
     body: list[Row] = []
     for item in found.products:
         output, tco2 = Figure(item.product.quantity, 2), _borne(item, rows)
@@ -90,27 +93,26 @@ def _products(found: Indicators, rows: Sequence[Worked]) -> Table:
             coefficient,
         ]
         if energy := item.energy_per_tonne:
-            row += [Figure(energy.value, 1), _class(energy.value)]
+            row += [Figure(energy.value, 1), *[_class(energy.value)] * classed]
         body.append(row)
     columns = [Column("产品", 11), Column("计入的工序", 26), Column("产量", 12)]
     columns += [Column("单位", 6, centred=True), Column("排放量", 12, TONNES)]
     columns += [Column("碳排放系数", 13, "tCO₂/单位"), Column("综合能耗", 11, "kgce/t")]
-    notes = [f"{_CLASSES}（kgce/t），为再生铅行业的基准值，对其他产品仅供参考。"]
+    notes = [f"{_CLASSES}（kgce/t），为再生铅行业的基准值，对其他产品仅供参考。"] * classed
+    columns += [Column("能耗等级", 11, centred=True)] * classed
     if found.unassigned:
         notes.append(
-            f"排放总量中有 {shown(found.unassigned, 2)} tCO₂ 未计入任何产品，"
+            f"排放总量中有 {figure(found.unassigned, 2)} tCO₂ 未计入任何产品，"
             "来自附属生产系统或未指定产品的工序。"
         )
-    return Table(
-        [*columns, Column("能耗等级", 11, centred=True)], body, "单位产量碳排放系数", notes
-    )
+    return Table(columns, body, "单位产量碳排放系数", notes)
 
 
 def _per_value(report: Report, found: Indicators, total: Figure) -> Table:
     body: list[Row] = []
     if step := found.per_value:
         tco2, value = total.again(), Figure(step.inputs[1].value, 2)
-        # A smelter's figure is about one, a large plant's much less: keep two digits that count.
+        # Two places, as verification reports print it, unless that leaves one digit.
         places = 2 if abs(step.value) >= Fraction(1, 10) else 4
         body = [[tco2, value, stepped(step, places, tco2=tco2, output_value=value)]]
     columns = [Column("总排放量", 30, TONNES), Column("产值", 30, "万元")]

@@ -44,6 +44,19 @@ def activity_table(book: Book, caption: str) -> Table:
     return Table(columns, body, caption)
 
 
+def yearly_checks(book: Book, caption: str) -> Table:
+    body: list[Row] = []
+    for check in book.cross_checks:
+        figure, other, verdict = compared(check)
+        what = f"{check.label.zh}\n{check.figure_label.zh} / {check.other_label.zh}"
+        body.append(
+            [what, f"{check.subject.zh}\n{words.unit(check.unit)}", figure, other, *verdict]
+        )
+    columns = [Column("核对项目", 26), Column("对象与单位", 18)]
+    columns += [Column("核对数据", 13), Column("比对数据", 13)]
+    return Table([*columns, *CHECK_COLUMNS], body, caption)
+
+
 def monthly_checks(book: Book) -> Iterator[Table]:
     """Each cross-check month by month, as a verification report sets them out."""
     groups: dict[tuple[str, ...], list[tuple[str, CrossCheck]]] = {}
@@ -89,7 +102,7 @@ def monthly_activity(book: Book, caption: str) -> Table:
         Column(book.name(material) + "（输出）" * (flow == "out"), 13, words.unit(unit))
         for material, flow, unit in found
     ]
-    return Table([Column("月份", 12), *columns], body, caption)
+    return Table([Column("月份", 14), *columns], body, caption)
 
 
 def closings_table(report: Report, caption: str) -> Table:
@@ -102,6 +115,6 @@ def closings_table(report: Report, caption: str) -> Table:
             body.append([words.month(month.period), days, state, head])
         else:
             body.append([words.month(month.period), days, "未结账"])
-    columns = [Column("月份", 12), Column("起止日期", 15, centred=True)]
+    columns = [Column("月份", 14), Column("起止日期", 15, centred=True)]
     columns += [Column("结账", 18, centred=True), Column("日志链头", 50)]
     return Table(columns, body, caption, ["日志链头应与已归档的各月台账所印的一致。"])

@@ -11,7 +11,6 @@ from weighbook.exports.emissions import totals
 from weighbook.exports.emissions.parameters import parameters_table
 from weighbook.exports.emissions.working import Worked
 from weighbook.exports.emissions.working_tables import splits
-from weighbook.exports.ledger.records import cross_checks
 from weighbook.reports.annual import ledger_tables
 from weighbook.reports.annual.data_tables import Layout, belonging, data_table, split_table
 from weighbook.reports.annual.forms import ANNEX_B_SOURCES, FORMS
@@ -19,6 +18,7 @@ from weighbook.reports.annual.indicator_tables import indicator_tables
 from weighbook.reports.indicators import indicators
 from weighbook.reports.sources import sources_table
 from weighbook.reports.year import Report
+from weighbook_factors import get_method, regional_grid
 
 SUMMARY, ACTIVITY, FACTORS, APART, SOURCES = "汇总", "活动数据", "参数来源", "单独报告", "排放源"
 
@@ -32,7 +32,7 @@ class Numbered(NamedTuple):
 def unit_titles(report: Report) -> dict[str, str]:
     """Each accounting unit's name, and what the form calls it."""
     names = sorted(report.book.result.by_unit, key=lambda name: (not name, name))
-    return {n: f"{at}号核算单元" if n else totals.unit_name(n) for at, n in enumerate(names, 1)}
+    return {n: f"{at}号核算单元" if n else "未分配部分" for at, n in enumerate(names, 1)}
 
 
 def report_tables(report: Report, rows: Sequence[Worked]) -> list[Numbered]:
@@ -62,12 +62,14 @@ def _tables(report: Report, rows: Sequence[Worked], annex_b: bool) -> Iterator[N
     )
     yield Numbered(SUMMARY, "B.1", summary)
     smelter = result.method == "lead-smelting"
-    layout = Layout(annex_b, smelter, report.enterprise.province or "")
+    regional = get_method(result.method).grid_series == "regional"
+    area = regional_grid(report.enterprise.province or "") if regional else "全国"
+    layout = Layout(annex_b, smelter, area or "")
     for unit, title in (units or {"": "1号核算单元"}).items() if several else [(None, "")]:
         own = [row for row in rows if unit in (None, row.result.line.accounting_unit)]
         for form in FORMS:
             official = annex_b and bool(form.number)
-            if official or belonging(form, own):
+            if belonging(form, own) or (official and (unit or len(units) < 2)):
                 caption = title + (
                     form.annex_title if official and form.annex_title else form.title
                 )
@@ -92,7 +94,7 @@ def _tables(report: Report, rows: Sequence[Worked], annex_b: bool) -> Iterator[N
         yield extra("各月活动数据", ledger_tables.monthly_activity(book, "各月活动数据"))
         for table in ledger_tables.monthly_checks(book):
             yield extra("各月核对", table)
-    yield extra("全年核对", cross_checks(book.cross_checks, "全年交叉核对"))
+    yield extra("全年核对", ledger_tables.yearly_checks(book, "全年交叉核对"))
     yield extra("结账记录", ledger_tables.closings_table(report, "各月台账的结账记录"))
 
 

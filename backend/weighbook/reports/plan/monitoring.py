@@ -15,7 +15,16 @@ from weighbook.parameters.in_force import settings_for
 from weighbook.plant.models import Instrument, Material, Store, Supply, listed
 from weighbook.reports.annual.ledger_tables import BASES
 from weighbook.reports.models import PlanDraft
-from weighbook_factors import TERMS, Value, default_key, find_default, find_material, shown
+from weighbook_factors import (
+    TERMS,
+    Origin,
+    Value,
+    default_key,
+    find_default,
+    find_material,
+    matching_grid_factors,
+    shown,
+)
 
 _NONE = "—"
 _WHEN_MISSING = "以估算记录补录，注明估算方法，经审核后计入"
@@ -133,7 +142,7 @@ class Monitoring:
             return _described(override)
         if default := find_default(key):
             mark = words.SECOND_HAND * (default.second_hand and key not in self.settings.confirmed)
-            return f"缺省值{mark}：{shown(default.value, 9)}（{default.citation.zh}）"
+            return f"缺省值{mark}：{shown(default.value)}（{default.citation.zh}）"
         return "按分子式计算" if group == "process" and material.substance else "无缺省值，须实测"
 
     def _fuel(self, material: Material) -> Iterator[list[str]]:
@@ -194,15 +203,19 @@ class Monitoring:
             yield from self._activity(material, f"输出{what}", "export")
         chosen = self.settings.electricity_factor if power else self.settings.heat_factor
         if chosen and (power or material.factor is None):
-            how = _described(chosen)
+            published = matching_grid_factors(chosen.amount) if power else []
+            unconfirmed = published and all(f.key not in self.settings.confirmed for f in published)
+            how = _described(chosen, bool(unconfirmed) and chosen.origin is Origin.DEFAULT)
         else:
             how = "尚未选定" if power else self._default(material, "heat", "factor")
         yield self._stated(material, "排放因子", unit, how)
 
 
-def _described(value: Value) -> str:
+def _described(value: Value, second_hand: bool = False) -> str:
     note = f"（{value.note.zh}）" if value.note else ""
-    return f"{value.origin.label.zh}：{shown(value.amount, 9)}{note}"
+    return (
+        f"{value.origin.label.zh}{words.SECOND_HAND * second_hand}：{shown(value.amount, 9)}{note}"
+    )
 
 
 def _months(start: date, end: date) -> int:

@@ -1,0 +1,20 @@
+from pathlib import Path
+
+from playwright.sync_api import expect
+
+from tests.support.documents import docx_text
+
+
+def test_an_accountant_writes_the_narrative_and_downloads_the_report(plant, office_page):
+    plant.approved("issue", "2025-03-05 08:00", material_id="coke", net="100")
+    page = office_page("accountant", locale="zh-CN")
+    page.get_by_role("link", name="年度报告", exact=True).click()
+    page.get_by_role("link", name="2025 年度报告").click()
+    expect(page.get_by_role("row", name="焦炭")).to_contain_text("286.20")
+    page.get_by_role("link", name="编辑文字说明").click()
+    page.get_by_label("单位简介").fill("本厂建于 2005 年。")
+    page.get_by_role("button", name="保存").click()
+    with page.expect_download() as started:
+        page.get_by_role("link", name="Word", exact=True).click()
+    assert started.value.suggested_filename == "测试铅厂2025年度温室气体排放报告（草稿）.docx"
+    assert "本厂建于 2005 年。" in docx_text(Path(started.value.path()).read_bytes())
