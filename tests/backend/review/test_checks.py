@@ -101,6 +101,8 @@ def test_a_system_that_disagrees_with_a_phone_is_flagged_on_both_sides(plant, ar
     assert raised(agreeing) == set()
     differing = arrive(change(at=AT, net="21", ticket="8", edits=agreeing), source)
     assert raised(differing) == {"ticket_mismatch"}
+    over_pending = change(at=AT, net="11", edits=plant.submit(at=AT, net="10"))
+    assert raised(arrive(over_pending, source)) == {"ticket_mismatch"}
 
 
 def test_a_photo_is_evidence_for_one_entry_only(plant):

@@ -13,6 +13,7 @@ from weighbook.entries import intake
 from weighbook.entries.models import Source
 from weighbook.evidence.models import OTHER
 from weighbook.evidence.operations import keep
+from weighbook.plant.models import Material
 from weighbook.review import finding
 
 AT = "2026-03-05 08:00"
@@ -169,3 +170,23 @@ def test_no_query_of_the_queue_reads_all_of_an_enterprises_revisions(plant, offi
     whole = r"SCAN (revision|this|other)|USING INDEX ix_revision_\w+ \(enterprise_id=\?\)"
     assert [step for step in seen if re.search(whole, step)] == []
     assert seen or database.engine.dialect.name != "sqlite"
+
+
+@pytest.mark.parametrize("at", ["1000-01-02 00:00", "1970-01-01 08:00", "8999-12-31 08:00"])
+def test_the_strangest_entry_that_sync_accepts_can_be_listed_opened_and_voided(plant, office, at):
+    most, boss = "9" * 15 + ".999999999", office("supervisor")
+    plant.edit(Material, "coke", category=None, substance=None)
+    weighed = {"material_id": "coke", "ticket": "%(x)s {0}" * 200, "vehicle": "-", "unit": "L"}
+    entries = [
+        plant.submit("issue", at=at, bags=most, bag_weight=most, **weighed),
+        plant.submit("count", at=at, tare=most, instrument_id="meter", **weighed),
+        plant.submit("transfer", at=at, net="0", to_store_id="grid", unit="万Nm3"),
+        plant.submit("reading", at=at, instrument_id="scale", value=most),
+        plant.submit("assay", at=at, material_id="power", source="lab", ncv="0", ncv_unit="GJ/t"),
+    ]
+    assert len(listed(boss.get("/review"))) == 4
+    assert len(listed(boss.get("/entries?state=pending"))) == 5
+    for entry in entries:
+        assert boss.get(f"/entries/{entry.entry_id}/correct/{entry.id}").status_code == 200
+        assert decide(boss, open_entry(boss, entry, queue=1), "void", "x").status_code == 302
+    assert boss.get("/audit/log").status_code == 200

@@ -22,7 +22,8 @@ def check(batch: Batch) -> Findings:
         twins = batch.same_ticket.get(revision.id, ())
         rivals = [twin for twin in twins if batch.day(twin) == batch.day(revision)]
         # An import that recognises the ticket adds its weight as a revision of the same entry.
-        rivals += [rival for rival in batch.history(revision) if rival.state in LIVE]
+        replaced = revision.base_id if revision.source in _SYSTEMS else None
+        rivals += [r for r in batch.history(revision) if r.state in LIVE or r.id == replaced]
         if rival := next((r for r in rivals if disagree(revision, r)), None):
             phone, system = (revision, rival) if revision.source in _PHONES else (rival, revision)
             explanation = both(
