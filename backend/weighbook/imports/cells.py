@@ -55,14 +55,16 @@ _SPELLINGS = {
 _MEASURES = {folded(word): m for m, words in _SPELLINGS.items() for word in words.split()}
 _MEASURES["噸"] = Measure("t")
 
-_UNSEEN = re.compile("[\x00-\x08\x0e-\x1f\x7f\u200b-\u200f\u202a-\u202e\u2060\ufeff\ud800-\udfff]")
+_UNSEEN = re.compile(
+    "[\x00-\x08\x0e-\x1f\x7f\u200b\u200e\u200f\u202a-\u202e\u2060\ufeff\ud800-\udfff]"
+)
 _NOTHING = {"-", "--", "---", "—", "——", "–", "/", "\\", "／", "－", "无", "n/a", "null", "#n/a"}
 _PLAIN = re.compile(r"[0-9]{1,15}(\.[0-9]{1,9})?")
 _NUMBER = re.compile(r"([-+]?) ?([0-9.,][0-9.,' ]*?)([eE][-+]?[0-9]{1,3})? ?([^0-9.,' ].*)?")
 _WITH_POINT = re.compile(r"([1-9][0-9]{0,2}([,' ][0-9]{3})+|[0-9]+)(\.[0-9]*)?|\.[0-9]+")
 _COMMA_FOR_SURE = re.compile(r"[0-9],([0-9]{1,2}|[0-9]{4,})(?![0-9,.])|(^0|[0-9]{4}|\.[0-9]{3}),")
 _POINT_FOR_SURE = re.compile(r"\.([0-9]{1,2}|[0-9]{4,})(?![0-9,.])|(^0|[0-9]{4}|,[0-9]{3})\.")
-_THREE_AFTER_COMMA = re.compile(r"[1-9][0-9]{0,2},[0-9]{3}(?![0-9,.])")
+_THREE_AFTER_MARK = re.compile(r"[1-9][0-9]{0,2}[,.][0-9]{3}(?![0-9,.])")
 _SWAPPED = str.maketrans(",.", ".,")
 
 
@@ -109,7 +111,7 @@ def decimal_mark(cells: Iterable[Cell], *, semicolons: bool) -> str | None:
             text = narrow(cell).strip()
             commas += bool(_COMMA_FOR_SURE.search(text))
             points += bool(_POINT_FOR_SURE.search(text)) or ("." in text and not semicolons)
-            doubtful += bool(_THREE_AFTER_COMMA.match(text))
+            doubtful += bool(_THREE_AFTER_MARK.match(text))
     # One mistyped 12,5 must not turn a column of 32,220 into fractions.
     if commas > points and (semicolons or commas > doubtful):
         return ","

@@ -78,7 +78,7 @@ class Drafter:
             figures["remark"] = f"{data['remark']} {figures['remark']}"
         data |= figures
         if kind.name == "invoice":
-            data.setdefault("period_end", day.isoformat())
+            data.setdefault("period_end", str(self.calendar.last_day(month) if month else day))
             start = self.calendar.first_day(month).isoformat() if month else data["period_end"]
             data.setdefault("period_start", start)
         at = datetime.combine(day, clock or self._usual_time(kind, day))
@@ -124,8 +124,14 @@ class Drafter:
         if kind.name in MONTHLY and not day:
             month = times.month(values.get("date", "")) or times.month(f"{year}-{number}")
             for name in ("month_part", "month", "closes_month"):
-                if name in values and not month:
-                    month = times.month(values[name]) or f"{self.reader.when(row, name).day:%Y-%m}"
+                month = month or times.month(values.get(name, ""))
+                # A bill's own date is not its period.
+                if (
+                    name in values
+                    and not month
+                    and ("date" not in values or kind.name == "invoice")
+                ):
+                    month = f"{self.reader.when(row, name).day:%Y-%m}"
         if "date" in values and not (month and times.month(values["date"])):
             found = self.reader.when(row, "date")
         elif day:

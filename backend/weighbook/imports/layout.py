@@ -4,6 +4,7 @@ import re
 from collections.abc import Iterator, Mapping
 from dataclasses import dataclass, replace
 from functools import cached_property
+from statistics import multimode
 
 from weighbook.core.failures import invalid
 from weighbook.core.i18n import both
@@ -51,6 +52,19 @@ class Table:
         above = below.after(kind, [line.cells for line in lines[: self.top]])
         # A stock card has its year over the columns for month and day.
         return replace(above, year=Notes().after(kind, [lines[self.top].cells]).year or above.year)
+
+    def overflows(self, index: int) -> bool:
+        """Whether a line of text has a delimiter too many, which shifts its cells."""
+        widths = self.sheet.widths
+        return bool(widths) and (
+            len(self.sheet.lines[index].cells) > max(widths[self.top], len(self.header))
+            or widths[index] > self._usual_width
+        )
+
+    @cached_property
+    def _usual_width(self) -> int:
+        widths = self.sheet.widths[self.top :]
+        return max(widths[0], min(multimode(widths[1:200])))
 
     def column(self, name: str) -> Iterator[Cell]:
         if (place := self.places.get(name)) is not None:

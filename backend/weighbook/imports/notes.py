@@ -43,7 +43,10 @@ class Notes:
 
 
 def _units(text: str) -> list[Measure]:
+    text = re.sub("元/", "元每", text)  # a price's unit is not the weight's
     spellings = [word for listed in _UNIT.findall(text) for word in re.split("[、,;/]", listed)]
-    spellings += [a or b for a, b in _IN_PROSE.findall(text)]
+    # A total may be in tonnes above a table in kilograms.
+    if not re.search("[合小总累共]计|总.?[重量]|单价|total", text, re.I):
+        spellings += [a or b for a, b in _IN_PROSE.findall(text)]
     found = (cells.measure(spelling.strip("。.)")) for spelling in spellings)
     return [unit for unit in found if unit and unit.unit in UNITS]

@@ -159,6 +159,12 @@ def _sort_out(reading: Reading, drafts: Sequence[Draft]) -> list[tuple[Draft, Ma
     report.rejected.sort()
     new = [draft for draft, match in matched if match.outcome == Outcome.NEW]
     report.add_up(new, reading.reader.names)
+    if new and new[0].kind.name == "receipt":
+        heavy = [
+            d.row for d in new if d.amount and d.amount.unit == "t" and d.amount.quantity > 1000
+        ]
+        if len(heavy) * 2 > len(new):
+            report.warnings.append(both("Most rows weigh over 1,000 t. Check the unit."))
     months = {enterprise.calendar.month_of_day(day) for day in {draft.at.date() for draft in new}}
     if closed := sorted(months & closed_months(enterprise.id)):
         report.warnings.append(

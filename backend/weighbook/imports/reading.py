@@ -79,7 +79,8 @@ class Reading:
         )
         if mark is None:
             questions["decimal_mark"] = both(
-                "A number such as 1,250 could be 1250 or 1.25 in this file. Say which."
+                "A number such as 1,250 or 1.250 could be 1250 or 1.25 in this file. "
+                "Say which mark is the decimal one."
             )
         dated = [name for name, field in table.subject.columns.items() if isinstance(field, Day)]
         days = chain.from_iterable(map(table.column, dated))

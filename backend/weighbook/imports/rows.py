@@ -77,8 +77,7 @@ def walk(table: Table) -> Iterator[Row | Passed]:
                 if value in _DITTO and name in previous:
                     values[name] = previous[name]
             previous = values
-            overflows = not sheet.name and len(row) > len(heading.header)
-            yield Row(line.number, values, units, notes, overflows)
+            yield Row(line.number, values, units, notes, heading.overflows(index))
             continue
         else:
             notes = notes.after(subject.name, [row])
@@ -121,11 +120,10 @@ def _is_data(table: Table, line: Line, values: dict[str, Cell]) -> bool:
     is_whole = all(not values.keys().isdisjoint(group) for group in subject.needs)
     remark = values.get("remark")
     for cell in line.cells:
-        # A remark on a whole row is only a remark, unless it names a total and nothing else.
         if isinstance(cell, str) and _HINT.search(cell):
             text = _plain(cell)
-            if cell is remark and is_whole and ("ticket" in values or len(text) > 4):
-                continue
+            if cell is remark and is_whole and "ticket" in values:
+                continue  # a ticket's remark is only a remark
             is_count = subject.name == "count" and dated
             if _IS_SUM.fullmatch(text) or (_IS_BALANCE.fullmatch(text) and not is_count):
                 return False

@@ -132,7 +132,7 @@ def names(kind: str, column: str) -> list[str]:
 
 def leaning(kind: str, text: str) -> int:
     """1 if a sheet's name or a row's type speaks of this kind, −1 if of another, else 0."""
-    text = text.lower()
+    text = {"进": "进厂", "入": "入库", "出": "出库"}.get(text, text.lower())
     if any(word in text for word in (kind, *_FLOWS.get(kind, "").split())):
         return 1
     return -any(word in text for word in _AGAINST.get(kind, "").split())

@@ -83,7 +83,7 @@ def _when(cell: Cell, order: str, year: int | None) -> When | None:
         return When(rounded.date(), rounded.time().replace(microsecond=0))
     if isinstance(cell, date):
         return When(cell)
-    text = _text(cell)
+    text = re.sub(r"^(\d{8})\.0$", r"\1", _text(cell))
     if re.fullmatch(r"\d{5}([.,]\d+)?", text):
         serial = cell if isinstance(cell, float) else float(text.replace(",", "."))
         days, seconds = divmod(round(serial * 86_400), 86_400)

@@ -132,6 +132,10 @@ class Reader:
             raise invalid(
                 both("“%(value)s” has lost digits. Format the column as text.", value=text)
             )
+        if name == "ticket" and re.fullmatch(
+            r"\d+\.0+|0+", text
+        ):  # written out as a float, or none
+            return text.partition(".")[0] if float(text) else None
         return cells.narrow(text) if name in ("ticket", "vehicle", "batch") else text
 
     def _in_own_unit(self, row: Row, name: str, field: Number, cell: Cell) -> Decimal:

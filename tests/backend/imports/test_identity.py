@@ -64,7 +64,7 @@ def test_two_equal_rows_with_no_number_are_two_batches(plant):
 
 
 def test_a_ticket_listed_twice_is_one_entry(plant):
-    assert counts(ticket("123"), ticket("0123")) == (1, 1, 0)
+    assert counts(ticket("123"), ticket("0123"), ticket("123.0")) == (1, 2, 0)
 
 
 def test_an_issue_slip_may_have_a_line_for_each_material(plant):

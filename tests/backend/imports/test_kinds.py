@@ -63,9 +63,9 @@ from weighbook.plant.operations import find
         ),
         (
             "invoice",
-            "月份,物料,电量(万度),发票号\n2026-02,电力,12.5,008",
-            "2026-02-28 12:00",
-            {"period_start": date(2026, 2, 1), "unit": "万kWh", "store_id": "grid"},
+            "开票日期,月份,物料,电量(万度),发票号\n2026/3/9,2026-02,电力,12.5,008",
+            "2026-03-09 12:00",
+            {"period_start": date(2026, 2, 1), "period_end": date(2026, 2, 28), "unit": "万kWh"},
         ),
         (
             "output",

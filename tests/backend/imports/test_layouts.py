@@ -98,6 +98,7 @@ def test_the_unit_comes_from_wherever_the_file_names_it(plant, text, tonnes):
     [
         ("日期,货名,净重\n2026-03-05,焦炭,32220", "unit", "kg", "32.22"),
         ("单位：某厂\n合计：3 吨\n日期,货名,净重\n2026-03-05,焦炭,3", "unit", "t", "3"),
+        ("总净重(吨),3,单位：元/吨\n日期,货名,净重\n2026-03-05,焦炭,3000", "unit", "kg", "3"),
         ("日期;货名;净重(t)\n2026-03-05;焦炭;1,250", "decimal_mark", ",", "1.25"),
         ("日期,货名,净重(t)\n05/03/2026,焦炭,1", "date_order", "dmy", "1"),
         (
@@ -114,6 +115,16 @@ def test_what_the_file_does_not_say_is_asked(plant, text, question, answer, tonn
     assert (refusal.value.field, revisions()) == (question, [])
     assert bring(text, **{question: answer}).net_t == tonnes
     assert local_time(revisions()[0]).startswith("2026-03-05")
+
+
+def test_an_unquoted_comma_is_rejected_but_a_note_beside_the_table_is_not(plant):
+    report = bring("日期,货名,净重(kg),,\n2026/3/5,焦炭,900,,核对过\n2026/3/5,焦炭,1,250,,")
+    assert (report.net_t, list(causes(report))) == ("0.9", [3])
+
+
+def test_kilograms_read_as_tonnes_draw_a_warning(plant):
+    (warning,) = bring("日期,货名,净重\n2026-03-05,焦炭,32220", unit="t").warnings
+    assert "Check the unit" in warning.en
 
 
 def test_a_chosen_unit_never_overrules_the_file(plant):

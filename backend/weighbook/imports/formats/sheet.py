@@ -42,6 +42,7 @@ class Sheet:
     lines: list[Line] = field(default_factory=list)  # without the empty ones
     spans: list[Span] = field(default_factory=list)
     semicolons: bool = False  # the sign of a program that writes decimal commas
+    widths: list[int] = field(default_factory=list)  # of text: each line's cells, empty ones too
     size: int = 0
 
     def add(self, number: int, cells: list[Cell]) -> None:

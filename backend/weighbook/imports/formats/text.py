@@ -70,6 +70,8 @@ def read(text: str) -> Sheet:
         for number, cells in enumerate(_rows(text, delimiter), 1):
             _check_quotes(cells, delimiter)
             sheet.add(number, list(cells))
+            if len(sheet.widths) < len(sheet.lines):
+                sheet.widths.append(len(cells))
     except csv.Error:
         problem = both("Row %(row)s has a quotation mark that is never closed.", row=number + 1)
         raise invalid(problem) from None
