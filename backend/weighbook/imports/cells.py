@@ -65,6 +65,7 @@ _WITH_POINT = re.compile(r"([1-9][0-9]{0,2}([,' ][0-9]{3})+|[0-9]+)(\.[0-9]*)?|\
 _COMMA_FOR_SURE = re.compile(r"[0-9],([0-9]{1,2}|[0-9]{4,})(?![0-9,.])|(^0|[0-9]{4}|\.[0-9]{3}),")
 _POINT_FOR_SURE = re.compile(r"\.([0-9]{1,2}|[0-9]{4,})(?![0-9,.])|(^0|[0-9]{4}|,[0-9]{3})\.")
 _THREE_AFTER_MARK = re.compile(r"[1-9][0-9]{0,2}[,.][0-9]{3}(?![0-9,.])")
+_SMALLEST = Decimal(1).scaleb(-limits.FRACTION_DIGITS)
 _SWAPPED = str.maketrans(",.", ".,")
 
 
@@ -75,6 +76,8 @@ def narrow(text: str) -> str:
 def words(cell: Cell) -> str:
     """A cell as trimmed text. A dash or the like, which stands for nothing, is empty."""
     if isinstance(cell, str):
+        if not cell or (cell.isalnum() and cell.lower() not in _NOTHING):
+            return cell
         text = " ".join((cell if cell.isprintable() else _UNSEEN.sub("", cell)).split())
         # The two ways to make Excel keep leading zeros.
         if text.startswith('="') and text.endswith('"'):
@@ -142,9 +145,13 @@ def _bounded(value: Decimal, cell: Cell) -> Decimal:
     return value
 
 
+def rounded(value: Decimal) -> Decimal:
+    return EXACT.quantize(value, _SMALLEST)
+
+
 def wire(value: Decimal) -> str:
     """The shortest exact spelling, so that 32.20 and 32.2 are the same content."""
-    return f"{EXACT.normalize(EXACT.plus(round(value, limits.FRACTION_DIGITS))):f}"
+    return f"{EXACT.normalize(EXACT.plus(rounded(value))):f}"
 
 
 def convert(value: Decimal, written: Measure, unit: str) -> Decimal:

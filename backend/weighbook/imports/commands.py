@@ -1,3 +1,4 @@
+import gc
 import json
 import time
 from pathlib import Path
@@ -106,6 +107,7 @@ def import_(
     """
     if file.stat().st_size > limits.IMPORT_BYTES:
         raise too_large(limits.IMPORT_BYTES)
+    gc.set_threshold(100_000)  # the rows stay until the end, so searching them for garbage is waste
     with opened(data):
         enterprise = named_enterprise(enterprise_name)
         choices = Choices(fixed=_pairs(kind, fixed), **chosen)

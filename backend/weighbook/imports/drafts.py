@@ -3,6 +3,7 @@
 import re
 from dataclasses import dataclass
 from datetime import date, datetime, time
+from decimal import Decimal
 from typing import Any
 
 from marshmallow import ValidationError
@@ -12,17 +13,19 @@ from weighbook.core.i18n import both
 from weighbook.entries.intake import normalised
 from weighbook.imports import cells, quantities, synonyms, times
 from weighbook.imports.cells import Measure
-from weighbook.imports.columns import DATE_PARTS, MONTHLY
+from weighbook.imports.columns import DATE_PARTS, MONTHLY, WEIGHTS
 from weighbook.imports.names import Names
 from weighbook.imports.rows import Row
 from weighbook.imports.values import Reader
 from weighbook.periods.calendar import Calendar
+from weighbook_sync import limits
 from weighbook_sync.fields import problems
 from weighbook_sync.kinds import KINDS
 from weighbook_sync.kinds.base import Amount, Kind
 from weighbook_sync.kinds.stock import Weighing
 
 _READ_APART = frozenset((*quantities.COLUMNS, *DATE_PARTS, "date", "time", "status", "way"))
+_SHORT_NUMBER = 10  # characters: within the limits on both sides of the point
 _CANCELLED = re.compile(r"(?<![未不])(作废|删除|取消|无效)|^(void|cancell?ed|deleted)", re.I)
 
 
@@ -42,7 +45,14 @@ class Draft:
 
 
 def finish(
-    row: int, kind: Kind, at: datetime, data: dict[str, Any], names: Names, *, timed: bool = True
+    row: int,
+    kind: Kind,
+    at: datetime,
+    data: dict[str, Any],
+    names: Names,
+    *,
+    timed: bool = True,
+    is_sound: bool = False,
 ) -> Draft:
     """Fill in the defaults, and check the data against its kind's schema."""
     defaults = {"source": "lab"} if kind.name == "assay" else {}
@@ -54,12 +64,32 @@ def finish(
     assumed = tuple(name for name in defaults if name not in data)
     data = defaults | data
     try:
-        amount = kind.amount(kind.load(data))
+        if is_sound:
+            amount: Amount | None = Amount.of(Decimal(data["net"]), data["unit"])
+        else:
+            amount = kind.amount(kind.load(data))
     except ValidationError as error:
         path, cause = problems(error.messages)[0]
         label = getattr(kind.fields.get(name := path.split(".")[0]), "label", None)
         raise cells.about(label, invalid(cause, name)) if label else invalid(cause) from None
     return Draft(row, kind, at, timed, data, assumed, amount, normalised(data.get("ticket")))
+
+
+def _is_plain_weighing(kind: Kind, data: dict[str, Any]) -> bool:
+    """Whether reading the row has shown all that its schema would, which costs as much again.
+
+    The intake still checks every entry by its schema.
+    """
+    return (
+        kind.name in ("receipt", "issue")
+        and data["unit"] in ("t", "kg")
+        and "material_id" in data
+        and data.keys().isdisjoint(("deductions", "bags"))
+        and all(
+            len(value) <= (_SHORT_NUMBER if name in WEIGHTS else limits.TEXT_LENGTH)
+            for name, value in data.items()
+        )
+    )
 
 
 @dataclass
@@ -87,7 +117,9 @@ class Drafter:
             if at.tzinfo
             else at.replace(tzinfo=self.calendar.zone)
         )
-        return finish(row.number, kind, at, data, self.reader.names, timed=clock is not None)
+        is_sound = _is_plain_weighing(kind, data)
+        names, timed = self.reader.names, clock is not None
+        return finish(row.number, kind, at, data, names, timed=timed, is_sound=is_sound)
 
     def _check_standing(self, row: Row, kind: Kind) -> None:
         values = row.values
@@ -117,6 +149,10 @@ class Drafter:
     def _when(self, row: Row, kind: Kind) -> tuple[date, time | None, str | None]:
         """The day, the time if there is one, and the month if the row is about a whole one."""
         values, month = row.values, None
+        clock = times.clock(values["time"]) if "time" in values else None
+        if "date" in values and kind.name not in MONTHLY:
+            found = self.reader.when(row, "date")
+            return found.day, clock or found.clock, None
         year, number, day = (
             cells.words(values.get(n, "")).rstrip("年月日号份") for n in DATE_PARTS
         )
@@ -144,7 +180,6 @@ class Drafter:
             found = self.reader.when(row, "time")
         else:
             raise invalid(both("There is no date."))
-        clock = times.clock(values["time"]) if "time" in values else None
         return found.day, clock or found.clock, month
 
     def _usual_time(self, kind: Kind, day: date) -> time:

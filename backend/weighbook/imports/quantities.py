@@ -70,7 +70,7 @@ def weights(reader: Reader, row: Row, chosen: Measure | None) -> dict[str, Any]:
         if value < 0:
             problem = both("It is negative. Record a reversal by voiding the original entry.")
             raise reader.about(name, invalid(problem))
-        found[name] = cells.convert(value, own or usual, unit)
+        found[name] = cells.rounded(cells.convert(value, own or usual, unit))
     if "bags" in row.values:
         found["bags"] = reader.figure(row, "bags")[0]
 

@@ -86,9 +86,7 @@ def walk(table: Table) -> Iterator[Row | Passed]:
 
 
 def _holds(cell: Cell) -> bool:
-    return (
-        not isinstance(cell, str) or (cell.isalnum() and len(cell) > 4) or bool(cells.words(cell))
-    )
+    return not isinstance(cell, str) or bool(cells.words(cell))
 
 
 def _units(table: Table) -> dict[str, Measure]:

@@ -1,6 +1,8 @@
 """Hands matched drafts to the intake: a new ticket as an entry, a differing one as a revision."""
 
+import uuid
 from collections.abc import Callable, Sequence
+from itertools import count
 from typing import Any
 
 from weighbook.accounts.models import Enterprise
@@ -32,6 +34,9 @@ def submit(
     made = names.create(used, origin.actor_id) if names.unknown else {}
     results: list[str | Refusal] = []
     saved_at = now()
+    # Ids that count up from a random one fall together in the database's indexes.
+    first_id = uuid.uuid4().int >> 24 << 24
+    ids = (str(uuid.UUID(int=number)) for number in count(first_id))
     for start in range(0, len(matched), limits.CHANGES_PER_PUSH):
         batch = matched[start : start + limits.CHANGES_PER_PUSH]
         entries = histories(enterprise.id, (m.entry_id for _, m in batch if m.entry_id))
@@ -46,9 +51,8 @@ def submit(
                 is_own = head.source == Source.API and head.operator_id == operator_id
                 base_id = head.id if is_own or head.state == State.APPROVED else head.base_id
                 terms = _revising(head, draft, data) | {"base_id": base_id}
-            raw.append(
-                changes.make(draft.kind.name, operator_id=operator_id, saved_at=saved_at, **terms)
-            )
+            terms.update(id=next(ids), operator_id=operator_id, saved_at=saved_at)
+            raw.append(changes.make(draft.kind.name, **terms))
         rows = [draft.row for draft, _ in batch] if origin.file_sha256 else ()
         outcomes = intake.submit(enterprise, raw, origin, file_rows=rows)
         results += [o if isinstance(o, Refusal) else o.change.entry_id for o in outcomes]
