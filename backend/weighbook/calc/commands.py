@@ -1,6 +1,4 @@
 import json
-import locale
-import os
 import sys
 from typing import BinaryIO
 
@@ -9,25 +7,16 @@ import click
 from weighbook.calc.columns import printable
 from weighbook.calc.printout import Printout
 from weighbook.calc.reading import work_out
-from weighbook.core.i18n import LANGUAGES, both
+from weighbook.core.console import language_option
+from weighbook.core.i18n import both
 from weighbook_factors import InputError, result_report
-
-
-def _system_language() -> str:
-    name = os.environ.get("LC_ALL") or os.environ.get("LANG") or locale.getlocale()[0] or ""
-    return "zh" if name.lower().startswith(("zh", "chinese")) else "en"
 
 
 @click.command()
 @click.argument("file", type=click.File("rb"))
 @click.option("--json", "as_json", is_flag=True, help="Print JSON, with every line's working.")
 @click.option("--working", is_flag=True, help="Add each formula and its inputs to the table.")
-@click.option(
-    "--language",
-    type=click.Choice(list(LANGUAGES)),
-    default=_system_language,
-    help="Otherwise the system's.",
-)
+@language_option
 def calc(file: BinaryIO, as_json: bool, working: bool, language: str) -> None:
     """Compute CO2 from a JSON file of totals.
 

@@ -1,5 +1,7 @@
 """What the commands share: the data folder, the application and the enterprise to act on."""
 
+import locale
+import os
 from collections.abc import Iterator
 from contextlib import contextmanager
 from pathlib import Path
@@ -9,6 +11,7 @@ from flask import Flask
 
 from weighbook.core.db import session
 from weighbook.core.guards import View
+from weighbook.core.i18n import LANGUAGES
 from weighbook.core.settings import Settings
 
 
@@ -26,6 +29,19 @@ def data_option(command: View, default: str = "weighbook-data") -> View:
 
 enterprise_option = click.option(
     "--enterprise", "enterprise_name", help="Its name, where there are several."
+)
+
+
+def _system_language() -> str:
+    name = os.environ.get("LC_ALL") or os.environ.get("LANG") or locale.getlocale()[0] or ""
+    return "zh" if name.lower().startswith(("zh", "chinese")) else "en"
+
+
+language_option = click.option(
+    "--language",
+    type=click.Choice(list(LANGUAGES)),
+    default=_system_language,
+    help="Otherwise the system's.",
 )
 
 

@@ -46,10 +46,13 @@ def holds(enterprise_id: str, cursor: Cursor) -> bool:
     return (session.scalar(query) if cursor.seq else GENESIS) == cursor.hash
 
 
+def stamp(at: datetime) -> str:
+    return at.astimezone(UTC).isoformat(timespec="microseconds")
+
+
 def sealed(enterprise_id: str, seq: int, at: datetime, step: Step) -> dict[str, object]:
     """Exactly what a row's hash covers."""
-    when = at.astimezone(UTC).isoformat(timespec="microseconds")
-    return {"enterprise_id": enterprise_id, "seq": seq, "at": when, **step._asdict()}
+    return {"enterprise_id": enterprise_id, "seq": seq, "at": stamp(at), **step._asdict()}
 
 
 def append(enterprise_id: str, steps: Sequence[Step], at: datetime | None = None) -> Cursor:
@@ -105,10 +108,10 @@ def logged_values(row: Model) -> dict[str, object]:
 
 
 def _plain_values(values: Mapping[str, object]) -> dict[str, object]:
-    return {name: _plain(value) for name, value in values.items()}
+    return {name: plain(value) for name, value in values.items()}
 
 
-def _plain(value: object) -> object:
+def plain(value: object) -> object:
     if isinstance(value, Decimal):
         return f"{value:f}"
     if isinstance(value, datetime):

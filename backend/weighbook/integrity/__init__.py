@@ -1,0 +1,1 @@
+"""Checks the log, and everything that the log seals."""
