@@ -4,7 +4,7 @@ export PATH := $(CURDIR)/$(BIN):$(PATH)
 BUILT := backend/weighbook/static/built/.fresh
 FRONTEND := $(shell find frontend -name node_modules -prune -o -type f -print)
 
-.PHONY: demo test lint lock
+.PHONY: demo test storm lint lock
 
 demo: $(BUILT)
 	$(BIN)/weighbook demo $(ARGS)
@@ -13,6 +13,11 @@ demo: $(BUILT)
 test: $(BUILT)
 	$(BIN)/python -m tests.support.chromium
 	$(BIN)/pytest -q -n auto --maxprocesses 4 --dist worksteal -m "not system" $(ARGS)
+
+# Devices, entries, kills and seed. `.ci/with-postgres make storm` runs it on PostgreSQL.
+STORM ?= 20 10000 50 1
+storm: $(BUILT)
+	WEIGHBOOK_STORM="$(STORM)" $(BIN)/pytest -q -s --timeout 0 tests/backend/ops/test_storm.py
 
 lint: $(BUILT)
 	$(BIN)/ruff check .

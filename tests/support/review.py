@@ -44,6 +44,14 @@ def send(client, page, form_class, values=(), **options):
     return client.post(form.get("action", page.request.full_path), data=data, **options)
 
 
+def form_on(page, form_class=""):
+    """The action and the values of the page's first such form, if it has one."""
+    for form, held in _Forms(page.text).forms:
+        if form.get("method") == "post" and form_class in [*form.get("class", "").split(), ""]:
+            return form.get("action"), held.to_dict(flat=False)
+    return None
+
+
 def open_entry(client, revision, **query):
     return client.get(
         f"/entries/{revision.entry_id}", query_string={"revision": revision.id, **query}

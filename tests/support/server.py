@@ -24,10 +24,13 @@ class Server:
         self.log = tempfile.TemporaryFile("a+", encoding="utf-8")  # noqa: SIM115
         self.process = None
 
-    def start(self):
+    def spawn(self):
         self.process = subprocess.Popen(
             self.command, env=self.environment, stdout=self.log, stderr=subprocess.STDOUT
         )
+
+    def start(self):
+        self.spawn()
         deadline = time.monotonic() + 240
         while not self.answers():
             assert self.process.poll() is None, self.output

@@ -12,7 +12,6 @@ import sqlalchemy as sa
 from flask import current_app
 
 APPLICATION = "weighbook"  # as PostgreSQL lists its sessions
-_ADDRESSING = ("auto", "path", "virtual")
 
 
 @dataclass(frozen=True)
@@ -24,6 +23,7 @@ class Bucket:
     region: str = "us-east-1"
     prefix: str = ""
     addressing: str = "auto"
+    signature: str = "v4"
 
 
 @dataclass(frozen=True)
@@ -101,6 +101,13 @@ def _variable(name: str) -> str | None:
     return os.environ.get(f"WEIGHBOOK_{name}", "").strip() or None
 
 
+def _one_of(name: str, *choices: str) -> str:
+    """The first is the default."""
+    if (value := _variable(name) or choices[0]) not in choices:
+        raise click.ClickException(f"WEIGHBOOK_{name} is one of {', '.join(choices)}.")
+    return value
+
+
 def _need(module: str, extra: str) -> None:
     if importlib.util.find_spec(module) is None:
         raise click.ClickException(f"{module} is missing. Install Weighbook as weighbook[{extra}].")
@@ -132,9 +139,14 @@ def _bucket() -> Bucket | None:
         raise click.ClickException(f"S3 storage also needs {unset}.")
     if endpoint and not endpoint.startswith(("http://", "https://")):
         raise click.ClickException("Write WEIGHBOOK_S3_ENDPOINT like https://HOST.")
-    addressing = _variable("S3_ADDRESSING") or Bucket.addressing
-    if addressing not in _ADDRESSING:
-        raise click.ClickException(f"WEIGHBOOK_S3_ADDRESSING is one of {', '.join(_ADDRESSING)}.")
     _need("boto3", "s3")
-    region, prefix = _variable("S3_REGION") or Bucket.region, _variable("S3_PREFIX") or ""
-    return Bucket(name, access_key, secret_key, endpoint, region, prefix.strip("/"), addressing)
+    return Bucket(
+        name,
+        access_key,
+        secret_key,
+        endpoint,
+        region=_variable("S3_REGION") or Bucket.region,
+        prefix=(_variable("S3_PREFIX") or "").strip("/"),
+        addressing=_one_of("S3_ADDRESSING", Bucket.addressing, "path", "virtual"),
+        signature=_one_of("S3_SIGNATURE", Bucket.signature, "v2"),
+    )

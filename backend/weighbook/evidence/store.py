@@ -50,6 +50,7 @@ class BucketStore:
             region_name=bucket.region,
             config=Config(
                 s3={"addressing_style": bucket.addressing},
+                signature_version="s3" if bucket.signature == "v2" else "s3v4",
                 # A request holds a thread meanwhile, and its sender retries anyway.
                 connect_timeout=5,
                 read_timeout=30,

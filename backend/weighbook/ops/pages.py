@@ -63,6 +63,7 @@ def _page(form: FolderForm) -> ResponseReturnValue:
         is_fixed=settings().backup_folder is not None,
         is_busy=bool(folder and (state.asked_at or (state.started_at and not state.ended_at))),
         kept=daily.kept(folder) if folder and in_charge else [],
+        data=settings().data,
         free=free_bytes(),
         size=size,
     )

@@ -29,7 +29,8 @@ def free_bytes() -> int | None:
 
 
 def size(count: int) -> str:
-    return f"{count / 10**9:,.1f} GB" if count >= 10**9 else f"{count / 10**6:,.1f} MB"
+    power = next((power for power in (3, 2) if count >= 1000**power), 1)
+    return f"{count / 1000**power:,.1f} {'kMG'[power - 1]}B"
 
 
 def warnings(enterprise: Enterprise, at: datetime) -> dict[str, Text]:
