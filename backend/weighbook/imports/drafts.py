@@ -15,7 +15,7 @@ from weighbook.imports import cells, quantities, synonyms, times
 from weighbook.imports.cells import Measure
 from weighbook.imports.columns import DATE_PARTS, MONTHLY, WEIGHTS
 from weighbook.imports.names import Names
-from weighbook.imports.rows import Row
+from weighbook.imports.rows import Row, may_be_total
 from weighbook.imports.values import Reader
 from weighbook.periods.calendar import Calendar
 from weighbook_sync import limits
@@ -125,6 +125,10 @@ class Drafter:
         values = row.values
         if row.overflows:
             raise invalid(both("It has more cells than the header. Look for a stray comma."))
+        if may_be_total(row):
+            raise invalid(
+                both("Its remark reads like a total. If it is a batch, reword the remark.")
+            )
         status = cells.words(values.get("status", ""))
         remark = cells.words(values.get("remark", ""))
         if _CANCELLED.search(status) or status == "是" or remark in ("作废", "已作废"):

@@ -43,6 +43,7 @@ class Notes:
 
 
 def _units(text: str) -> list[Measure]:
+    text = re.sub(r"(?<=[公千kK]) (?=[斤克gG])", "", text)
     text = re.sub("元/", "元每", text)  # a price's unit is not the weight's
     spellings = [word for listed in _UNIT.findall(text) for word in re.split("[、,;/]", listed)]
     # A total may be in tonnes above a table in kilograms.

@@ -52,6 +52,8 @@ def calorific_value(reader: Reader, row: Row, chosen: Measure | None) -> dict[st
 
 
 def weights(reader: Reader, row: Row, chosen: Measure | None) -> dict[str, Any]:
+    if str(row.values.get("net")).startswith("=") and {"gross", "tare"} <= row.values.keys():
+        row.values["net"] = FormulaZero()  # a formula that was exported as text
     written = {name: reader.figure(row, name) for name in WEIGHTS if name in row.values}
     # A truck's three weights come from one scale. A bag's weight is often in another unit.
     truck = [unit for name, (_, unit) in written.items() if unit and name != "bag_weight"]

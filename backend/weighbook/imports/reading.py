@@ -49,7 +49,9 @@ class Reading:
         if not others or self.choices.sheet:
             return
         names = ", ".join(sheet for t in (self.table, *others) if (sheet := t.sheet.name))
-        if any(other.signature == self.table.signature for other in others):
+        # A print form can have the table's header, over a copy of one of its rows.
+        rivals = (other for other in others if other.size > 1 or self.table.size == 1)
+        if any(other.signature == self.table.signature for other in rivals):
             self.report.questions["sheet"] = both(
                 "Several sheets hold such a table: %(names)s. Import them one at a time.",
                 names=names,
@@ -60,6 +62,12 @@ class Reading:
 
     def _ask_columns(self) -> None:
         table = self.table
+        texts = [heading.text for heading in table.header]
+        needed = (group[0] for group in table.subject.needs if group[0] in table.places)
+        repeats = [texts.count(texts[table.places[name]]) > 1 for name in needed]
+        if repeats and all(repeats):
+            warning = both("Tables stand side by side, and only one is read. Import each in turn.")
+            self.report.warnings.append(warning)
         if missing := table.missing(self.choices.fixed):
             labels = [table.subject.columns[name].label for name in missing]
             listed = Text(", ".join(t.en for t in labels), "、".join(t.zh for t in labels))

@@ -11,16 +11,18 @@ from weighbook.imports.layout import Table
 from weighbook.imports.notes import Notes
 
 _BALANCE = (
-    "(本?期初|期末|月初|月末|年初|年末|上月|上期|上年|本月|本期|本日)(结存|结转|结余|库存|余额|转入)数?"
+    "(本?期初|期末|月初|月末|年初|年末|上月|上期|上年|本月|本期|本日)(结存|结转|结余|库存|余额|转入)[数量额]{0,2}"
     "|期初数?|期末数?|结存|(opening|closing)(balance|stock)?"
 )
 _SUM = (
-    ".{0,16}(合计|小计|总计|累计|共计|汇总|月计|日计)|过次页|承前页|接上页|转下页|接下页|结转下[月年页]"
+    ".{0,16}(合计|小计|总计|累计|共计|汇总|月计|日计)[净总]?[重数量额]{0,2}"
+    "|[过转接][次下]页|[承接][前上]页|结转下[月年页]"
     "|平均值?|(grand|sub|monthly|page)?totals?|sum|(carried|brought)forward"
 )
 _TAIL = r"(?:[:(\d].{0,60})?"
 _IS_BALANCE = re.compile(f"({_BALANCE}){_TAIL}")
 _IS_SUM = re.compile(f"({_SUM}){_TAIL}")
+_IS_PLAIN_LABEL = re.compile(f"{_BALANCE}|(本?[日月年页]度?)?[合小总累]计:?|...页|(sub)?total")
 _HINT = re.compile(r"[计页存初末转汇均余]|total|sum|forward|opening|closing", re.IGNORECASE)
 _SIGNATURE = re.compile(
     r"(制表|填表|审核|复核|批准|负责|主管|司磅|保管|经办|打印|导出|注|说明|备注)[^:]{0,4}:"
@@ -97,6 +99,12 @@ def _plain(cell: Cell) -> str:
     return cells.narrow(cells.words(cell)).replace(" ", "").lower().strip("[]【】<>*")
 
 
+def may_be_total(row: Row) -> bool:
+    """Whether a whole row with no ticket has a remark such as 两车合计."""
+    remark = row.values.get("remark") if "ticket" not in row.values else None
+    return bool(remark and _IS_SUM.fullmatch(_plain(remark)))
+
+
 def _is_header(table: Table, line: Line, values: dict[str, Cell]) -> bool:
     subject = table.subject
     if subject.is_list:
@@ -120,8 +128,9 @@ def _is_data(table: Table, line: Line, values: dict[str, Cell]) -> bool:
     for cell in line.cells:
         if isinstance(cell, str) and _HINT.search(cell):
             text = _plain(cell)
-            if cell is remark and is_whole and "ticket" in values:
-                continue  # a ticket's remark is only a remark
+            is_plain = "ticket" not in values and _IS_PLAIN_LABEL.fullmatch(text)
+            if cell is remark and is_whole and not is_plain:
+                continue
             is_count = subject.name == "count" and dated
             if _IS_SUM.fullmatch(text) or (_IS_BALANCE.fullmatch(text) and not is_count):
                 return False
@@ -134,7 +143,7 @@ def _is_data(table: Table, line: Line, values: dict[str, Cell]) -> bool:
         _SIGNATURE.match(_plain(c)) for c in line.cells if isinstance(c, str) and c is not remark
     ):
         return False
-    if any(figure not in (0, "0", "0.00", "0.000") for figure in figures):
+    if any(cells.words(figure).strip("0.") for figure in figures):
         return any(c.isdigit() for cell in values.values() for c in str(cell))
     # With no figure it is a title, or a prepared row that nobody filled in, unless it says what.
     return dated and len(values) > 1 and not _other_flow(table, line, values)

@@ -39,7 +39,8 @@ def index() -> ResponseReturnValue:
     found = [
         (member, _roles(member), last_day(member))
         for member in members(visitor().enterprise.id)
-        if is_wanted(
+        if member.roles  # an import or an API token has an author with none
+        and is_wanted(
             [member.user.name, member.user.username, *_roles(member)], retired=member.retired
         )
     ]

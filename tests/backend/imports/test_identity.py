@@ -140,6 +140,22 @@ def test_withdrawing_leaves_the_entry_that_an_import_only_revised(plant):
     assert counts(ticket("1"), ticket("2")) == (0, 2, 2)
 
 
+def test_the_log_accounts_for_an_import_and_its_withdrawal(plant, command):
+    plant.approved(at="2026-03-05 08:00", ticket="1", net="20")
+    bring([HEADER, ticket("1"), ticket("2", material="纯碱")], create_missing=True)
+    take_back()
+    ran = command("verify", "--enterprise", "plant")
+    assert ran.code == 0, ran
+
+
+def test_the_supervisor_is_told_of_a_difference_or_of_a_phones_later_copy(plant, office):
+    first = plant.submit(at="2026-03-05 08:00", ticket="1", net="20")
+    counts(ticket("1"), ticket("2"))
+    later = plant.submit(at="2026-03-05 09:00", ticket="2", net="32.22")
+    pages = [office("supervisor").get(f"/entries/{r.entry_id}").text for r in (first, later)]
+    assert ("Weights disagree" in pages[0], "Repeated ticket" in pages[1]) == (True, True)
+
+
 def test_an_import_with_an_approved_entry_cannot_be_withdrawn(plant):
     counts(ticket("1"), ticket("2"))
     plant.decide(revisions()[1])

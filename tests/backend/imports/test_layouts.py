@@ -80,6 +80,7 @@ def test_a_weighbridge_workbook_is_read_as_it_is_kept(plant):
         ("日期,货名,重量(kg),,\n,,毛重,皮重,净重\n2026-03-05,焦炭,4500,3000,1500", "1.5"),
         ("单位：吨\n日期,货名,净重(kg)\n2026-03-05,焦炭,1500", "1.5"),
         ("日期,货名,毛重(kg),皮重(kg),净重(t)\n2026-03-05,焦炭,4504,3000,1.50", "1.504"),
+        ("日期,货名,毛重(t),皮重(t),净重\n2026-03-05,焦炭,4.5,3,=C2-D2", "1.5"),
         ("日期,货名,净重(万吨)\n2026-03-05,焦炭,0.0002", "2"),
         ("日期,货名,袋数,袋重(kg)\n2026-03-05,石灰石,30,50", "1.5"),
         ("日期,单位,货名,净重(t)\n2026-03-05,供应商甲,焦炭,1.5", "1.5"),
@@ -125,6 +126,23 @@ def test_an_unquoted_comma_is_rejected_but_a_note_beside_the_table_is_not(plant)
 def test_kilograms_read_as_tonnes_draw_a_warning(plant):
     (warning,) = bring("日期,货名,净重\n2026-03-05,焦炭,32220", unit="t").warnings
     assert "Check the unit" in warning.en
+
+
+def test_totals_and_balances_are_passed_over_and_a_doubtful_one_is_rejected(plant):
+    labels = ["焦炭小计", "本月累计数", "合计（1车）", "期初库存量", "上月结余", "接前页", "Total"]
+    rows = [["单 位 ： K G"], ["日期", "货名", "净重", "备注"], ["2026/3/5", "焦炭", 1, "结存:20"]]
+    rows += [["2026/3/5", "焦炭", 2, remark] for remark in ("两车合计", "本月合计", "期初结存")]
+    rows += [["2026/3/31", label, 4] for label in labels] + [["", "", "0.0"]]
+    report = bring(rows, create_missing=True)
+    assert (report.net_t, list(causes(report))) == ("0.001", [4])
+
+
+def test_a_second_table_beside_the_first_or_on_a_print_form_draws_a_warning(plant):
+    header, row = ["日期", "货名", "净重(t)"], ["2026/3/5", "焦炭", 1]
+    (warning,) = bring([header * 2, row * 2]).warnings
+    assert "side by side" in warning.en
+    report = bring(as_xlsx({"Sheet1": [header, row], "Sheet2": [header, row, row, row]}), "issue")
+    assert (report.imported, len(report.warnings)) == (3, 1)
 
 
 def test_a_chosen_unit_never_overrules_the_file(plant):

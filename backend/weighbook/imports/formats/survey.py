@@ -94,7 +94,10 @@ def _pieces(archive: ZipFile, path: str, ending: bytes) -> Iterator[bytes]:
 
 def _glance(archive: ZipFile, path: str) -> None:
     """Refuse too many rows at the speed of unpacking."""
+    unnumbered = 0
     for piece in _pieces(archive, path, b"row>"):
+        if (unnumbered := unnumbered + piece.count(b"<row><c")) > sheet.LAST_ROW:
+            raise sheet.too_many_rows()
         for cell in _CELL.finditer(piece[-4000:]):
             if (place := _AT.search(cell[1])) and int(place[2][:9]) > sheet.LAST_ROW:
                 raise sheet.too_many_rows()
