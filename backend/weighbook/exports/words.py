@@ -7,7 +7,8 @@ from fractions import Fraction
 
 from weighbook.core.i18n import in_language
 from weighbook.periods.calendar import shift
-from weighbook_factors import Input, shown, unit_text
+from weighbook_factors import Input, Method, shown, unit_text
+from weighbook_factors.tables import document
 
 UNALLOCATED = "未分配"
 SECOND_HAND = "※"
@@ -20,6 +21,11 @@ def chinese(label: object) -> str:
     """A label of the office's catalogue, whichever language its reader has chosen."""
     with in_language("zh"):
         return str(label)
+
+
+def standard(method: Method) -> str:
+    """What the plant follows. The general method was only read in somebody else's report."""
+    return (document("ndrc-guidelines") if method.key == "general-industry" else method.document).zh
 
 
 def unit(name: str) -> str:

@@ -4,7 +4,7 @@ from dataclasses import dataclass, replace
 from fractions import Fraction
 
 from weighbook.core.i18n import both
-from weighbook.plant.models import Process, listed
+from weighbook.plant.models import Material, Process, listed
 from weighbook.reports.year import Report
 from weighbook_factors import (
     Figures,
@@ -81,8 +81,10 @@ def _intensities(report: Report, gaps: list[Text]) -> list[ProductIntensity]:
     book, result = report.book, report.result
     made: dict[str, Product] = {}
     makers: dict[str, set[str]] = {}
+    materials = listed(Material, report.enterprise.id)
+    by_products = {row.id for row in materials if row.category in ("co2", "feedstock")}
     for row in book.outputs:
-        if row.quantity > 0:
+        if row.quantity > 0 and row.material_id not in by_products:
             name = book.name(row.material_id)
             so_far = made.get(name, Product(name, Fraction(0), row.unit))
             made[name] = replace(so_far, quantity=so_far.quantity + row.quantity)
@@ -102,7 +104,8 @@ def _intensities(report: Report, gaps: list[Text]) -> list[ProductIntensity]:
         if name and any(map(Fraction, chosen.values())):
             shares[name], makers[name] = chosen, set(chosen)
     # A smelter's products feed one another, so what is nobody's cannot be spread over them.
-    if len(made) == 1 or result.method != "lead-smelting":
+    by_mass = result.method != "lead-smelting" and all(p.tonnes for p in made.values())
+    if len(made) == 1 or by_mass:
         for name in result.by_process.keys() - other_activities:
             makers.setdefault(name, set(made))
 

@@ -68,16 +68,16 @@ def plan_versions(enterprise: Enterprise) -> Sequence[PlanVersion]:
 
 
 def issue_plan(
-    enterprise: Enterprise, day: date, reason: str, remark: str | None, actor_id: str | None
+    enterprise: Enterprise, issued_on: date, reason: str, remark: str | None, actor_id: str | None
 ) -> PlanVersion:
     content = plan_content(enterprise)  # before the lock, since it may work out a whole year
     chain.lock(enterprise.id)
     earlier = plan_versions(enterprise)
-    if earlier and day < earlier[-1].issued_on:
+    if earlier and issued_on < earlier[-1].issued_on:
         raise invalid(both("This is before the date of the last version."), "issued_on")
     if earlier and (content, reason) == (earlier[-1].content, earlier[-1].reason):
         raise invalid(both("Nothing has changed since the last version."))
-    about = {"issued_on": day, "reason": reason, "remark": remark, "content": content}
+    about = {"issued_on": issued_on, "reason": reason, "remark": remark, "content": content}
     version = PlanVersion(enterprise_id=enterprise.id, number=len(earlier) + 1, **about)
     chain.save(version, actor_id)
     return version

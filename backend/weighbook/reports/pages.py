@@ -142,7 +142,8 @@ def baseline(year: int) -> ResponseReturnValue:
 @accountants
 def apart(year: int) -> ResponseReturnValue:
     period, form = _period(year), ApartForm()
-    form.kind.choices = [(kind.value, local(kind.label)) for kind in _STATED]
+    kinds = {kind.value: local(kind.label) for kind in _STATED}
+    form.kind.choices = list(kinds.items())
     actor = visitor().user.id
     if form.attempt(lambda: operations.state_apart(period, **form.values(), actor_id=actor)):
         flash(_("Saved."), "good")
@@ -152,7 +153,7 @@ def apart(year: int) -> ResponseReturnValue:
         form=form,
         period=period,
         stated=period.apart_figures(),
-        kinds=dict(form.kind.choices),
+        kinds=kinds,
     )
 
 

@@ -84,8 +84,7 @@ def issue() -> ResponseReturnValue:
     form = IssueForm(issued_on=me.enterprise.calendar.day_of(now()))
 
     def issue_it() -> None:
-        about = form.issued_on.data, form.reason.data, form.remark.data
-        operations.issue_plan(me.enterprise, *about, me.user.id)
+        operations.issue_plan(me.enterprise, **form.values(), actor_id=me.user.id)
 
     if form.attempt(issue_it):
         flash(_("The version is issued. Print it for signing."), "good")

@@ -64,6 +64,10 @@ def sums(rows: Sequence[Worked], totals: Totals, keys: Mapping[Category, str]) -
     return found
 
 
+def total_unit(result: Result) -> str:
+    return f"{TONNES}e" if result.totals.n2o else TONNES
+
+
 def unit_name(name: str) -> str:
     return name or "未分配到核算单元"
 
@@ -108,7 +112,9 @@ def by_source(
         name = names[key] if group else Span(names[key], 2)
         row = [*first, name, *(column[key] for column in columns), whole[key]]
         body.append(Strong(row) if key in ("direct", "total") else row)
-    figures = [Column(title, 16, TONNES) for title in (*units.values(), names["enterprise"])]
+    figures = [
+        Column(title, 16, total_unit(result)) for title in (*units.values(), names["enterprise"])
+    ]
     return Table([Column("源类别", 18), Column("源类别", 38), *figures], body, caption), whole
 
 
@@ -126,11 +132,12 @@ def breakdown(
     for name, rows, totals, strong in groups:
         row: list[Cell] = [name, *sums(rows, totals, keys).values()]
         body.append(Strong(row) if strong else row)
-    group = f"排放源（{TONNES}）"
+    unit = total_unit(result)
+    group = f"排放源（{unit}）"
     columns = [
         Column(title, 17 if title == "工序" else 13),
         *(Column(_SHORT[k] + "\n（扣减）" * (s < 0), 9, group=group) for k, s in signs.items()),
-        *(Column(t, 10, group=f"排放量（{TONNES}）") for t in ("不含\n电力热力", "含\n电力热力")),
+        *(Column(t, 10, group=f"排放量（{unit}）") for t in ("不含\n电力热力", "含\n电力热力")),
     ]
     return Table(columns, body, caption, notes)
 

@@ -92,7 +92,7 @@ def _summary(enterprise: Enterprise, book: Book, rows: list[Worked], stock: Stoc
     result, method = book.result, get_method(book.result.method)
     facts = {
         "核算期间": f"{words.day(book.first_day)} 至 {words.day(book.last_day)}",
-        "核算方法": f"{method.name.zh}（{method.document.zh}）",
+        "核算方法": f"{method.name.zh}；依据：{words.standard(method)}",
         "状态": _status(enterprise, book),
         "日志链头": f"第 {book.log_seq} 条\n{book.log_hash}",
     }

@@ -17,7 +17,7 @@ from weighbook.exports.document.model import (
     Span,
     Table,
 )
-from weighbook.exports.emissions.totals import categories
+from weighbook.exports.emissions.totals import categories, total_unit
 from weighbook.exports.emissions.working import Worked, work
 from weighbook.exports.emissions.working_tables import working_sections
 from weighbook.exports.ledger.document import chain_head
@@ -120,7 +120,9 @@ def _chapters(
     yield from _written(notes.activity)
 
     yield Heading("四、排放因子数据及来源说明")
-    yield Paragraph(f"核算依据：{method.document.zh}。{method.caveat.zh if method.caveat else ''}")
+    yield Paragraph(
+        f"核算依据：{words.standard(method)}。{method.caveat.zh if method.caveat else ''}"
+    )
     if tables.FACTORS in see:
         yield Paragraph(
             f"各参数是实测值还是缺省值及其出处见{see[tables.FACTORS]}。"
@@ -162,15 +164,15 @@ def _facts(report: Report) -> Table:
 
 
 def _emissions(report: Report) -> str:
-    totals = report.result.totals
+    totals, unit = report.result.totals, total_unit(report.result)
     signs = {category.total_key: category.sign for category in categories(report.result)}
     parts = "，".join(
-        f"{'扣减' * (sign < 0)}{TOTAL_LABELS[key].zh} {figure(totals[key], 2)} tCO₂"
+        f"{'扣减' * (sign < 0)}{TOTAL_LABELS[key].zh} {figure(totals[key], 2)} {unit}"
         for key, sign in signs.items()
     )
     return (
-        f"{report.period.name}温室气体排放总量为 {figure(totals.total, 2)} tCO₂；"
-        f"不包括电力、热力产生的排放时为 {figure(totals.direct, 2)} tCO₂。其中，{parts}。"
+        f"{report.period.name}温室气体排放总量为 {figure(totals.total, 2)} {unit}；"
+        f"不包括电力、热力产生的排放时为 {figure(totals.direct, 2)} {unit}。其中，{parts}。"
     )
 
 

@@ -62,10 +62,12 @@ def monthly_checks(book: Book) -> Iterator[Table]:
     groups: dict[tuple[str, ...], list[tuple[str, CrossCheck]]] = {}
     for month in book.months:
         for check in month.cross_checks:
-            if check.kind not in _AGAINST_TIME:
+            if check.kind not in _AGAINST_TIME and (check.figure or check.other is not None):
                 key = check.kind, check.material_id, check.store_id, check.unit
                 groups.setdefault(key, []).append((month.period, check))
     for checks in groups.values():
+        if all(check.other is None for _, check in checks):
+            continue  # the year's table says that there was nothing to compare
         last, body, pairs = checks[-1][1], list[Row](), []
         for period, check in checks:
             figure, other, verdict = compared(check)

@@ -6,7 +6,7 @@ from typing import NamedTuple
 
 from weighbook.exports import words
 from weighbook.exports.document.figures import Figure, total
-from weighbook.exports.document.model import Column, Row, Table
+from weighbook.exports.document.model import Column, Row, Span, Table
 from weighbook.exports.emissions import totals
 from weighbook.exports.emissions.parameters import parameters_table
 from weighbook.exports.emissions.working import Worked
@@ -110,7 +110,10 @@ def _months(report: Report, rows: Sequence[Worked]) -> Table:
         for month in report.book.months
     ]
     groups.append(("全年", counted, report.result.totals, True))
-    return totals.breakdown(report.result, "月份", groups, "各月温室气体排放量")
+    table = totals.breakdown(report.result, "月份", groups, "各月温室气体排放量")
+    nothing = Span("无排放记录", len(table.columns) - 1)
+    pairs = zip(table.rows, groups, strict=True)
+    return replace(table, rows=[row if group[1] else [row[0], nothing] for row, group in pairs])
 
 
 def _apart(report: Report, rows: Sequence[Worked]) -> Table:

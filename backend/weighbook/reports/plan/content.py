@@ -101,7 +101,7 @@ def plan_content(enterprise: Enterprise) -> dict[str, Any]:
         "representative": enterprise.legal_representative,
         **{name: getattr(draft, name) for name in _TEXTS},
         "products": draft.products or products,
-        "boundary": draft.boundary or f"{boundary}。核算依据：{method.document.zh}。",
+        "boundary": draft.boundary or f"{boundary}。核算依据：{words.standard(method)}。",
         "methods": draft.methods,
         "controls": draft.controls,
         "ranked_year": book.period + "年度" + "（尚未全部结账）" * (not book.closed),
