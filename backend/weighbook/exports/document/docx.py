@@ -23,6 +23,7 @@ from weighbook.exports.document.model import (
     Table,
     alignment,
     font_size,
+    is_number,
     page_runs,
     placed,
     printable,
@@ -183,8 +184,9 @@ def _table(word: Any, table: Table, width: int, size: float) -> None:
             for slot in covered:
                 lines[number].remove(slot)
         cell, column = _Cell(slots[item.row][item.column], grid), columns[item.column]
-        if heading:
-            cell._tc.get_or_add_tcPr().append(_element("shd", val="clear", fill="EEEEEE"))
+        if heading or item.strong:
+            fill = "EEEEEE" if heading else "F6F6F6"
+            cell._tc.get_or_add_tcPr().append(_element("shd", val="clear", fill=fill))
         cell.vertical_alignment = WD_CELL_VERTICAL_ALIGNMENT.CENTER
         paragraph = cell.paragraphs[0]
         form = paragraph.paragraph_format
@@ -194,7 +196,8 @@ def _table(word: Any, table: Table, width: int, size: float) -> None:
         together = bool(table.notes) if last else len(rows) <= _ROWS_KEPT_TOGETHER
         form.keep_with_next = heading or together
         run = paragraph.add_run(shown(item.value, column.places))
-        run.font.size, run.bold = Pt(size), heading or item.strong
+        # Bold digits are wider, and Word would break the number over two lines.
+        run.font.size, run.bold = Pt(size), heading or (item.strong and not is_number(item.value))
     for note in table.notes:
         _line(word, note, "Note")
     _line(word, "", line_spacing=Pt(8))
