@@ -60,6 +60,8 @@ def test_after_the_move_the_chain_goes_on_and_phones_and_browsers_notice_nothing
         cookies = {"weighbook": held["cookie"]}
         shown = phone.http.get(f"{server.url}/evidence/{held['photo']}", cookies=cookies)
         assert [shown.content] == list(bucket.files().values())
+    verified = run_command("verify", environment=cluster)
+    assert verified.code == 0, verified
 
 
 def test_a_move_that_fails_leaves_the_old_installation_and_can_be_run_again(pc, cluster, bucket):

@@ -9,7 +9,7 @@ import pytest
 from tests.support.clients import apart, run_command
 from tests.support.installation import POSTGRES
 from tests.support.places import contents, files, let_go, query
-from tests.support.plant import Plant
+from tests.support.plant import Plant, change
 from weighbook.evidence.store import store
 from weighbook.ops import dump
 
@@ -117,6 +117,16 @@ def test_a_restore_replaces_data_only_when_asked_and_keeps_what_it_replaced(
         elsewhere = {"WEIGHBOOK_DATA": former}
     assert str(former) in ran.out
     assert contents(elsewhere)[0] == later[0]
+
+
+def test_a_phone_is_told_of_a_restore_and_can_send_again(device, installation, command, tmp_path):
+    command("backup", "-o", tmp_path / "b.zip")
+    body = {"changes": [change(net="5")]}
+    mark = device.post("/api/v1/sync/push", json=body).json["mark"]
+    let_go(installation)
+    assert command("restore", tmp_path / "b.zip", "--overwrite").code == 0
+    reply = device.post("/api/v1/sync/push", json=body | {"mark": mark}).json
+    assert (reply["restored"], reply["receipts"][0]["outcome"]) == (True, "stored")
 
 
 def test_a_restore_mends_a_ruined_database_and_a_damaged_photo(

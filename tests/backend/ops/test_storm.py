@@ -51,3 +51,6 @@ def test_no_entry_or_verdict_is_lost_or_doubled_by_a_bad_link_and_kills(
             expected[made.change["data"]["material_id"]] += Fraction(made.kg, 1000)
     book = month_book(plant.enterprise, max(revision.month for revision in stored))
     assert {row.material_id: row.closing for row in book.stock} == expected
+
+    verified = command("verify")
+    assert verified.code == 0, verified
