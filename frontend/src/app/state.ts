@@ -1,6 +1,6 @@
 // What every screen can see. Changing it redraws the app.
 import { CLOCK_TOLERANCE, SHIFT } from "./basics/time";
-import { byId, type Operator } from "./protocol";
+import { byId, type Change, type Operator } from "./protocol";
 import { type Draft, type Facts, getFacts, putFacts, read, write } from "./store/db";
 
 export type Screen =
@@ -21,7 +21,7 @@ interface AppState {
   /** Counts the changes to stored records, so that lists know to reload. */
   revision: number;
   sync: SyncState;
-  justSaved?: string;
+  justSaved?: Change;
   updateReady: boolean;
 }
 

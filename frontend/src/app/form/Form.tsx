@@ -59,7 +59,6 @@ export function Form({ begun, setup }: { begun: Draft; setup: Setup }) {
       if (!questions.length) {
         const justSaved = await drafting.end(() => save(now, parsed, setup, drafting.photos));
         show([], { justSaved });
-        recordsChanged().catch(() => {});
         return syncIn(300);
       }
     } catch (error) {

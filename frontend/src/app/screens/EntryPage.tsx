@@ -59,7 +59,7 @@ export function EntryPage({ id, setup }: { id: string; setup: Setup }) {
     <Page title={titleOf(kind, data, setup)} footer={footer}>
       <Objection entry={entry} />
       <div class="card" id="entry">
-        <p class="result">{amountOf(entry)}</p>
+        <p class="result">{amountOf(entry.change)}</p>
         <Badges entry={entry} />
         <dl>
           {lines.map(([label, value]) => (

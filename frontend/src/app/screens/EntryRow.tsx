@@ -5,7 +5,7 @@ import { shown } from "../basics/units";
 import { t, type Words } from "../basics/words";
 import { kindOf } from "../kinds";
 import { ownUnit } from "../kinds/fields";
-import { byId, type Data, type Named, type Setup, type State } from "../protocol";
+import { byId, type Change, type Data, type Named, type Setup, type State } from "../protocol";
 import type { Entry } from "../store/db";
 import { objectionTo } from "./notices";
 
@@ -49,7 +49,7 @@ export function titleOf(kindName: string, data: Data, setup: Setup): string {
   return [t(...label), byId(rows, data[subject])?.name].filter(Boolean).join(" · ");
 }
 
-export function amountOf({ change: { kind, data } }: Entry): string {
+export function amountOf({ kind, data }: Change): string {
   const amount = kindOf(kind).amount?.(data);
   if (amount) return shown(amount);
   const quantity = Decimal.from(data.gross ?? data.tare);
@@ -77,7 +77,7 @@ export function EntryRow({
   return (
     <button type="button" class="row" onClick={onClick}>
       <strong>{titleOf(kind, data, setup)}</strong>
-      <strong class="amount">{amountOf(entry)}</strong>
+      <strong class="amount">{amountOf(entry.change)}</strong>
       <span class="muted">{facts.filter(Boolean).join(" · ")}</span>
       <Badges entry={entry} />
       {objection && <span class="error">{objection}</span>}

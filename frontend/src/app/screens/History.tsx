@@ -27,7 +27,7 @@ function matcher(search: string, setup: Setup): (entry: Entry) => boolean {
     const text = folded(
       [
         titleOf(kind, data, setup),
-        amountOf(entry),
+        amountOf(entry.change),
         entry.operatorName,
         byId(setup.suppliers, data.supplier_id)?.name,
         byId(setup.stores, data.store_id)?.name,

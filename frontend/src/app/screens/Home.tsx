@@ -4,10 +4,10 @@ import { t } from "../basics/words";
 import { openDraft, startEdit, startNew } from "../form/start";
 import { KINDS } from "../kinds";
 import type { Kind } from "../kinds/kind";
-import { byId, type Operator, type Setup } from "../protocol";
-import { open, state } from "../state";
+import { byId, type Change, type Operator, type Setup } from "../protocol";
+import { open, recordsChanged, state } from "../state";
 import type { Draft, Entry } from "../store/db";
-import { findEntry, outstanding } from "../store/queries";
+import { outstanding } from "../store/queries";
 import { amountOf, EntryRow, titleOf } from "./EntryRow";
 import { BrowserNotice, ClockNotice, UpdateNotice } from "./notices";
 import { Page, useLoaded } from "./parts";
@@ -19,7 +19,13 @@ const SETTLING_MS = 350;
 
 export function Home({ operator, setup }: { operator: Operator; setup: Setup }) {
   const { revision, justSaved } = state;
-  const todo = useLoaded(outstanding, [revision]);
+  // After a save, "Saved" is painted first, and the lists are read once it shows.
+  const [arrivedAt] = useState(justSaved ? revision : undefined);
+  useEffect(() => void (justSaved && recordsChanged().catch(() => {})), []);
+  const todo = useLoaded(
+    async () => (revision === arrivedAt ? undefined : outstanding()),
+    [revision],
+  );
   const mine = (entry: Entry) => entry.own || entry.change.operator_id === operator.id;
   // These buttons appear where Save was, and a second tap on Save must not press them.
   const [settling, setSettling] = useState(Boolean(justSaved));
@@ -36,7 +42,7 @@ export function Home({ operator, setup }: { operator: Operator; setup: Setup }) 
   );
   return (
     <Page title={t("Weighbook", "碳台账")} footer={footer}>
-      {justSaved && <Saved id={justSaved} setup={setup} />}
+      {justSaved && <Saved change={justSaved} setup={setup} />}
       <BrowserNotice />
       <UpdateNotice />
       <ClockNotice />
@@ -82,15 +88,12 @@ export function Home({ operator, setup }: { operator: Operator; setup: Setup }) 
   );
 }
 
-function Saved({ id, setup }: { id: string; setup: Setup }) {
-  const entry = useLoaded(() => findEntry(id), [id]);
+function Saved({ change, setup }: { change: Change; setup: Setup }) {
   return (
     <p class="notice good" id="saved" role="status">
       <strong>{t("Saved on this phone", "已保存到本机")}</strong>
       <br />
-      {entry
-        ? `${titleOf(entry.change.kind, entry.change.data, setup)} ${amountOf(entry)}`
-        : "\u00a0"}
+      {titleOf(change.kind, change.data, setup)} {amountOf(change)}
     </p>
   );
 }

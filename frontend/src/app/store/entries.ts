@@ -44,32 +44,36 @@ export interface Saving {
   memory?: Memory;
 }
 
-/** Turns a draft into a queued change, all or nothing, and gives the entry's id. */
-export function saveEntry(saving: Saving): Promise<string> {
+/**
+ * Turns a draft into a queued change, all or nothing. It asks the database everything at once and
+ * then writes everything at once, because on a cheap phone each round trip is felt.
+ */
+export function saveEntry(saving: Saving): Promise<Change> {
   return write(async (tx) => {
     let { change } = saving;
-    const changes = tx.objectStore("changes");
-    const [twin, order] = await Promise.all([
+    const [changes, photos] = [tx.objectStore("changes"), tx.objectStore("photos")];
+    const [twin, order, held, stored] = await Promise.all([
       changes.index("id").get(change.id),
       nextOrder(tx),
+      tx.objectStore("entries").get(change.entry_id),
+      Promise.all(change.photos.map((hash) => photos.getKey(hash))),
       tx.objectStore("drafts").delete(change.id),
     ]);
     if (twin) {
       // One draft was open in two tabs. The same content is one weighing; other content is not.
       const content = ({ data, photos }: Change) => canonical([data, photos]);
-      if (content(twin.change) === content(change)) return change.entry_id;
+      if (content(twin.change) === content(change)) return change;
       const id = newId();
       change = { ...change, id, entry_id: change.entry_id === change.id ? id : change.entry_id };
     }
-    const [before] = await Promise.all([
-      tx.objectStore("entries").get(change.entry_id),
-      changes.add({ change, status: "queued" }),
-      saving.memory && putFacts(tx, { memory: saving.memory }),
-    ]);
+    const entryId = change.entry_id;
+    const before = held?.id === entryId ? held : undefined;
     const added = change.photos.filter((hash) => !before?.change.photos.includes(hash));
     await Promise.all([
+      changes.add({ change, status: "queued" }),
+      saving.memory && putFacts(tx, { memory: saving.memory }),
       putEntry(tx, {
-        id: change.entry_id,
+        id: entryId,
         order: before?.own ? before.order : order,
         change,
         state: firstState(change),
@@ -78,20 +82,15 @@ export function saveEntry(saving: Saving): Promise<string> {
         unsent: true,
         oddClock: saving.oddClock,
       }),
-      ...added.map((hash) => queuePhoto(tx, hash, change.entry_id, saving.photos.get(hash))),
+      ...added.flatMap((hash) => {
+        const bytes = stored.includes(hash) ? undefined : saving.photos.get(hash);
+        if (!bytes && !stored.includes(hash)) return []; // another phone's
+        return [bytes && photos.put(bytes, hash), tx.objectStore("uploads").put({ hash, entryId })];
+      }),
     ]);
     await dropReplaced(tx, change, saving.repairs, before);
-    return change.entry_id;
+    return change;
   });
-}
-
-async function queuePhoto(tx: Writing, hash: string, entryId: string, bytes?: ArrayBuffer) {
-  const photos = tx.objectStore("photos");
-  if (!(await photos.getKey(hash))) {
-    if (!bytes) return; // another phone's
-    await photos.put(bytes, hash);
-  }
-  await tx.objectStore("uploads").put({ hash, entryId });
 }
 
 /** What the server refused leaves the phone only as its repair is stored. */

@@ -51,9 +51,6 @@ async function push(token: string): Promise<void> {
     const left = await read((tx) => tx.objectStore("changes").index("status").count("queued"));
     report({ what: "entries", done, total: done + left });
     const { mark } = await read(getFacts);
-    const batch = await Promise.all(
-      kept.map(async (one) => ({ kept: one, digest: await digest(one.change) })),
-    );
     const json = { changes: kept.map((one) => one.change), mark, sent_at: new Date() };
     let reply: Pushed;
     try {
@@ -70,6 +67,9 @@ async function push(token: string): Promise<void> {
       size = Math.ceil(kept.length / 2);
       continue;
     }
+    const batch = await Promise.all(
+      kept.map(async (one) => ({ kept: one, digest: await digest(one.change) })),
+    );
     const whole = await outbox.takeReceipts(batch, reply);
     await recordsChanged();
     if (!whole) throw new CallFailure(200);
