@@ -56,14 +56,17 @@ def office_links(address: str) -> EvidenceLink:
     return lambda entry_id, _: entries + entry_id
 
 
+def saveable(name: str) -> str:
+    return "".join(c for c in name if c.isprintable() and c not in '\\/:*?"<>|')
+
+
 def download(name: str, format_: str, write: Callable[[IO[bytes]], None]) -> Response:
     """Written to disk first, so that a failure is an error page rather than half a file."""
     file = TemporaryFile()  # noqa: SIM115 (the response closes it)
     write(file)
     size = file.seek(0, os.SEEK_END)
     file.seek(0)
-    name = "".join(c for c in name if c.isprintable() and c not in '\\/:*?"<>|')
-    response = send_file(file, _MEDIA_TYPES[format_], True, f"{name}.{format_}")
+    response = send_file(file, _MEDIA_TYPES[format_], True, f"{saveable(name)}.{format_}")
     response.content_length = size
     response.headers["Cache-Control"] = "no-store"
     return response

@@ -13,9 +13,17 @@ import weighbook_factors as factors
 T = TypeVar("T")
 Convert = Callable[[Any], Any]
 
+
+def _fraction(text: str) -> Fraction:
+    """A pack is anyone's file, and 1e999999999 would never finish."""
+    if len(text.lower().partition("e")[2]) > 3:
+        raise ValueError(f"{text[:40]} is out of range")
+    return Fraction(text)
+
+
 _WRITE, _READ = 0, 1
 _LEAVES: dict[object, tuple[Convert, Convert]] = {
-    Fraction: (str, Fraction),
+    Fraction: (str, _fraction),
     date: (date.isoformat, date.fromisoformat),
     datetime: (datetime.isoformat, datetime.fromisoformat),
     factors.Text: (list, factors.Text._make),

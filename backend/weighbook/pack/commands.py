@@ -8,14 +8,45 @@ import click
 
 from weighbook.accounts.operations import enterprises, named_enterprise
 from weighbook.core.console import data_option, enterprise_option, language_option, opened
+from weighbook.core.formats import figure
 from weighbook.core.i18n import both
+from weighbook.exports.commands import export, output_option, say_written
+from weighbook.exports.files import replacing
 from weighbook.integrity import installation
 from weighbook.integrity.findings import Findings
+from weighbook.pack import checking, layout
+from weighbook.pack.archive import Unreadable
 from weighbook.pack.terminal import Head, Terminal
+from weighbook.pack.writing import Pack
+from weighbook.reports.year import YEARS
 from weighbook_sync.digests import Cursor
 
 
+@export.command()
+@data_option
+@enterprise_option
+@click.option("--year", required=True, type=click.IntRange(YEARS[0], YEARS[-1]))
+@click.option("--fiscal", is_flag=True, help="The fiscal year that starts in that year.")
+@output_option(["zip"])
+def pack(data: Path, enterprise_name: str | None, year: int, fiscal: bool, output: Path) -> None:
+    """Write a year's verification pack."""
+    with opened(data):
+        made = Pack(named_enterprise(enterprise_name).id, year, fiscal, Terminal("en").progress)
+        with replacing(output) as file:
+            file.writelines(made)
+    say_written(output, made.report.book)
+    if made.damaged:
+        lost = "These are lost or damaged here, so the pack will not verify. Restore them:"
+        raise click.ClickException("\n  ".join([lost, *made.damaged]))
+
+
 @click.command()
+@click.argument(
+    "file",
+    metavar="[PACK.zip]",
+    required=False,
+    type=click.Path(exists=True, dir_okay=False, path_type=Path),
+)
 @data_option
 @enterprise_option
 @click.option(
@@ -27,12 +58,25 @@ from weighbook_sync.digests import Cursor
 )
 @language_option
 def verify(
-    data: Path, enterprise_name: str | None, heads: tuple[Cursor, ...], language: str
+    file: Path | None,
+    data: Path,
+    enterprise_name: str | None,
+    heads: tuple[Cursor, ...],
+    language: str,
 ) -> None:
-    """Check the log, and the entries, set-up data, closes and photos against it."""
+    """Check the log, and the entries, set-up data, closes and photos against it.
+
+    Given a pack, check that instead, and work its total out again. That needs no data folder.
+    """
     terminal = Terminal(language)
     findings = Findings(terminal.say, terminal.progress)
-    passed = _verify_installation(data, enterprise_name, heads, findings)
+    try:
+        if file:
+            passed = _verify_pack(file, heads, findings)
+        else:
+            passed = _verify_installation(data, enterprise_name, heads, findings)
+    except Unreadable as error:
+        raise click.ClickException(error.problem.get(language)) from None
     for head in heads:
         if head in passed:
             terminal.say(both("The log passes through the head %(head)s.", head=str(head)))
@@ -65,3 +109,29 @@ def _verify_installation(
             findings.say(summary.format(**checked._asdict()))
             findings.say(both("The log's head is %(head)s", head=str(checked.head)))
     return passed
+
+
+def _verify_pack(file: Path, heads: Collection[Cursor], findings: Findings) -> set[Cursor]:
+    checked, say = checking.check(file, findings, heads), findings.say
+    year = checked.year
+    summary = both("{enterprise}. Revisions of entries: {revisions}. Photos and files: {files}.")
+    say(summary.format(**checked._asdict()))
+    for month, totals in year.totals.items():
+        if month in year.heads:
+            line = both("{month} {amount:>16} tCO2  closed at {head}")
+        else:
+            line = both("{month} {amount:>16} tCO2  open")
+        say(line.format(month=month, amount=figure(totals.total, 2), head=year.heads.get(month)))
+    if year.total is None:
+        say(both("The total cannot be recomputed."))
+    else:
+        amounts = {"total": figure(year.total.total, 2), "direct": figure(year.total.direct, 2)}
+        line = both("Recomputed from the entries: {total} tCO2 ({direct} without power and heat)")
+        say(line.format(**amounts))
+    if year.is_draft:
+        say(both("DRAFT: the log seals no open month's factors. They are as the pack states them."))
+    say(both("The log's head is %(head)s", head=str(checked.head)))
+    if findings.count and checked.made_by != layout.weighbook_version():
+        advice = both("Weighbook {version} made this pack. Its default factors may differ.")
+        say(advice.format(version=checked.made_by[:40]))
+    return checked.passed
