@@ -140,10 +140,11 @@ class _Batch:
     def __init__(
         self, enterprise: Enterprise, changes: list[Change], origin: Origin, at: datetime
     ) -> None:
-        self.enterprise_id, self.calendar = enterprise.id, enterprise.calendar
-        self.origin, self.at = origin, at
+        self.enterprise_id, self.origin, self.at = enterprise.id, origin, at
         self.seq = chain.lock(enterprise.id).seq
         self.known = _known_ids(enterprise.id, changes)
+        session.refresh(enterprise)  # its cut-off day may have changed while this waited
+        self.calendar = enterprise.calendar
         self.digests: dict[str, str | None] = {}
         # Entry id to its revisions by id. A new revision's dict is also the row to insert.
         self.entries: dict[str, dict[str, dict[str, Any]]] = {}
