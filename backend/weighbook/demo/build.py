@@ -31,6 +31,7 @@ def build(now: datetime, progress: Callable[[str], None]) -> Enterprise:
     this_month, first = calendar.month_of(now), f"{now.year - 1}-01"
     source = "GB/T 32151.43 编制说明算例"
     fix_grid_factor(enterprise, now.year - 1, "accountant", value=_GRID_FACTOR, source=source)
+    fix_grid_factor(enterprise, now.year, "accountant")
 
     recorder = Recorder(enterprise)
     entries = sorted((e for e in _plan(calendar, now.year) if e.at < now), key=lambda e: e.at)
