@@ -1,23 +1,44 @@
 """Who is in the office, for which enterprise, and what their roles allow."""
 
 from dataclasses import dataclass
+from datetime import timedelta
 
 from flask import abort, g, redirect, request, url_for
 from flask import session as cookie
-from flask_login import LoginManager, current_user
+from flask_login import LoginManager, current_user, login_user
 
 from weighbook.accounts.models import Enterprise, Membership, Role, User
-from weighbook.core import db
+from weighbook.core import db, security_log
 from weighbook.core.guards import Access
 from weighbook_sync import errors
+
+SESSION_LIFE = timedelta(days=7)  # however busy; an idle one ends with its cookie
 
 login_manager = LoginManager()
 
 
 @login_manager.user_loader  # type: ignore[untyped-decorator]
 def _load_user(token: str) -> User | None:
+    if db.now().timestamp() - cookie.get("since", 0) > SESSION_LIFE.total_seconds():
+        return None
     user = db.session.get(User, token.partition(".")[0])
     return user if user and user.get_id() == token else None
+
+
+def begin_session(user: User) -> None:
+    cookie.clear()
+    cookie.permanent = True
+    cookie["since"] = int(db.now().timestamp())
+    login_user(user)
+    security_log.note("signed_in", user.username)
+
+
+def end_sessions() -> None:
+    """On every browser, because the server keeps one key a user and a cookie can be copied."""
+    if current_user.is_authenticated:
+        current_user.session_key = db.new_id()
+        security_log.note("signed_out", current_user.username)
+    cookie.clear()
 
 
 @dataclass(frozen=True)

@@ -7,6 +7,7 @@ from werkzeug.security import check_password_hash
 
 from weighbook.accounts import operations, throttle
 from weighbook.accounts.models import Membership, Role, User
+from weighbook.core import security_log
 from weighbook.core.db import new_id, now, session
 from weighbook.core.failures import invalid
 from weighbook.core.i18n import both
@@ -90,6 +91,8 @@ def change_member(membership: Membership, profile: Profile, admin: User) -> None
 def set_retired(membership: Membership, retired: bool, admin: User) -> None:
     chain.lock(membership.enterprise_id)
     membership.retired = retired
+    if not any(held.in_force for held in membership.user.memberships):
+        membership.user.session_key = new_id()  # or restoring the user would revive their sessions
     _save(membership, admin)
 
 
@@ -100,11 +103,10 @@ def reset_password(user: User, password: str, actor_id: str | None) -> None:
 
 
 def change_own_password(user: User, current: str, password: str) -> None:
-    allowances = {f"user {user.username}": 10}
-    throttle.check(allowances)
-    if not check_password_hash(user.password_hash or "", current):
-        throttle.fail(allowances)
-        raise invalid(both("This is not your current password."), "current")
+    with throttle.guess({f"user {user.username}": 10}):
+        if not check_password_hash(user.password_hash or "", current):
+            security_log.note("wrong_password")
+            raise invalid(both("This is not your current password."), "current")
     reset_password(user, password, user.id)
 
 

@@ -3,6 +3,7 @@
 import hashlib
 import re
 import secrets
+import string
 import unicodedata
 from collections.abc import Iterable
 from typing import Any
@@ -17,6 +18,7 @@ from weighbook.core.i18n import both
 from weighbook.log import chain
 
 PASSWORD_LENGTH = 8
+_OBVIOUS_WORDS = ("weighbook", "tantaizhang", "碳台账", "admin", "password")
 # A PIN only attributes entries, so this is what a cheap phone does without a pause.
 _PIN_ITERATIONS = 20_000
 
@@ -65,8 +67,22 @@ def set_password(user: User, password: str) -> None:
     if len(password) < PASSWORD_LENGTH:
         problem = both("A password needs at least %(count)s characters.", count=PASSWORD_LENGTH)
         raise invalid(problem, "password")
+    if _is_obvious(password.lower(), user):
+        problem = both("This password is too easy to guess. Try a few unrelated words.")
+        raise invalid(problem, "password")
     user.password_hash = generate_password_hash(password)
     user.session_key = new_id()
+
+
+def _is_obvious(password: str, user: User) -> bool:
+    from zxcvbn.frequency_lists import FREQUENCY_LISTS  # large, and seldom needed
+
+    stem = password.strip(string.digits + string.punctuation)
+    return (
+        len(set(password)) < 3
+        or password in FREQUENCY_LISTS["passwords"]
+        or stem in (*_OBVIOUS_WORDS, plain_username(user.username or "admin"))
+    )
 
 
 def set_pin(user: User, pin: str) -> None:

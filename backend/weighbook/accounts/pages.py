@@ -7,15 +7,14 @@ from flask import Blueprint, redirect, request, url_for
 from flask import session as cookie
 from flask.blueprints import BlueprintSetupState
 from flask.typing import ResponseReturnValue
-from flask_login import login_user
 from werkzeug.security import check_password_hash, generate_password_hash
 from wtforms import PasswordField
 from wtforms.validators import DataRequired, InputRequired
 
 from weighbook.accounts import throttle
-from weighbook.accounts.access import everyone, login_manager, visitor
+from weighbook.accounts.access import begin_session, end_sessions, everyone, login_manager, visitor
 from weighbook.accounts.operations import find_user, plain_username
-from weighbook.core import i18n
+from weighbook.core import i18n, security_log
 from weighbook.core.db import new_id
 from weighbook.core.failures import invalid
 from weighbook.core.forms import Form, WordsField, form_page
@@ -72,23 +71,25 @@ def _decoy_hash() -> str:
 
 def _sign_in(username: str, password: str) -> None:
     allowances = {f"user {plain_username(username)}": 10, f"sign-in {request.remote_addr}": 50}
-    throttle.check(allowances)
-    user = find_user(username)
-    right = check_password_hash((user and user.password_hash) or _decoy_hash(), password)
-    if not user or not right:
-        throttle.fail(allowances)
-        raise invalid(both("The username or password is wrong."))
+    wrong = invalid(both("The username or password is wrong."))
+    with throttle.guess(allowances):
+        user = find_user(username)
+        hash_ = (user and user.password_hash) or _decoy_hash()
+        if not check_password_hash(hash_, password) or not user:
+            security_log.note("wrong_password", user.username if user else None)
+            raise wrong
+    if user.password_hash != hash_:  # it was changed while the old one was being checked
+        raise wrong
     if not any(membership.in_force for membership in user.memberships):
+        security_log.note("disabled_account", user.username)
         raise invalid(both("This account is disabled or has expired. Ask the admin."))
-    cookie.clear()
-    cookie.permanent = True
-    login_user(user)
+    begin_session(user)
 
 
 @blueprint.post("/logout")
 @public
 def sign_out() -> ResponseReturnValue:
-    cookie.clear()
+    end_sessions()
     return redirect(url_for(".sign_in"))
 
 

@@ -5,6 +5,7 @@ from flask_wtf.csrf import CSRFError
 from sqlalchemy import exc
 from werkzeug.exceptions import HTTPException
 
+from weighbook.core import security_log
 from weighbook.core.db import session
 from weighbook.core.guards import body_limit, too_large
 from weighbook.core.i18n import both, language
@@ -44,6 +45,10 @@ def _answer(error: Exception) -> Response:
     session.rollback()
     refusal = _refusal(error)
     status = (error.code if isinstance(error, HTTPException) else None) or refusal.code.status
+    if isinstance(error, CSRFError):
+        security_log.note("bad_csrf_token")
+    elif status in (401, 403) or refusal.code == errors.BAD_ENROLMENT_CODE:
+        security_log.note("refused")
     if request.path.startswith("/api/"):
         return make_response(jsonify(error=refusal.to_json(language())), status)
     return make_response(render_template("failure.html", message=refusal.message), status)

@@ -8,6 +8,7 @@ import sqlalchemy as sa
 
 from weighbook.accounts import throttle
 from weighbook.accounts.models import Enterprise
+from weighbook.core import security_log
 from weighbook.core.db import session
 from weighbook.core.failures import invalid
 from weighbook.core.i18n import both
@@ -36,10 +37,9 @@ def ticket() -> str:
 
 
 def redeem(typed: str, address: str | None) -> str:
-    allowances = {f"first-run {address}": 10, "first-run": 100}
-    throttle.check(allowances)
     digits = re.sub(r"[^0-9]", "", unicodedata.normalize("NFKC", typed))
-    if not hmac.compare_digest(digits, code().replace("-", "")):
-        throttle.fail(allowances)
-        raise invalid(both("This is not the code in the server's window."), "code")
+    with throttle.guess({f"first-run {address}": 10, "first-run": 100}):
+        if not hmac.compare_digest(digits, code().replace("-", "")):
+            security_log.note("wrong_setup_code")
+            raise invalid(both("This is not the code in the server's window."), "code")
     return ticket()

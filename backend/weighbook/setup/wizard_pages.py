@@ -3,10 +3,10 @@
 from flask import Blueprint, abort, flash, redirect, request, url_for
 from flask import session as cookie
 from flask.typing import ResponseReturnValue
-from flask_login import login_user
 from sqlalchemy.exc import IntegrityError
 from wtforms.validators import DataRequired
 
+from weighbook.accounts.access import begin_session
 from weighbook.accounts.models import User
 from weighbook.accounts.operations import set_password
 from weighbook.core.db import session
@@ -87,9 +87,7 @@ def admin() -> ResponseReturnValue:
         set_password(user, form.password.data or "")
         # The fixed id lets only one of two simultaneous requests through.
         found_by_type(cookie["plant"] | {"id": first_run.ticket()}, user, None)
-        cookie.clear()
-        cookie.permanent = True
-        login_user(user)
+        begin_session(user)
 
     try:
         if form.attempt(finish):

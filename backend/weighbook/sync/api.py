@@ -34,13 +34,8 @@ _FILE = {"content": {t: {"schema": {"type": "string", "format": "binary"}} for t
 @blueprint.response(200, messages.EnrolledSchema)
 def enrol(body: dict[str, Any]) -> dict[str, Any]:
     """Trade a single-use code for a device token."""
-    allowance = {f"enrol {request.remote_addr}": 20}
-    throttle.check(allowance)
-    try:
+    with throttle.guess({f"enrol {request.remote_addr}": 20, "enrol": 500}):
         device, token = devices.enrol(body["code"], request.host_url.rstrip("/"))
-    except errors.Refusal:
-        throttle.fail(allowance)
-        raise
     return {
         "token": token,
         "device_id": device.id,
