@@ -29,6 +29,7 @@ from weighbook.ledger.tolerances import set_tolerances
 from weighbook.log.models import LogRow
 from weighbook.notify import channels
 from weighbook.notify.models import Channel
+from weighbook.ops import daily
 from weighbook.parameters import operations as parameters
 from weighbook.parameters.models import AddedGridFactor
 from weighbook.plant.models import Material
@@ -125,7 +126,8 @@ def use_the_months(plant):
     close(plant, "2025-01")
 
 
-def test_an_installation_that_has_used_every_action_passes(plant, verify):
+def test_an_installation_that_has_used_every_action_passes(plant, verify, tmp_path):
+    daily.choose(str(tmp_path), session.get(User, "admin"))
     use_the_entries(plant)
     use_the_set_up(plant)
     use_the_months(plant)
