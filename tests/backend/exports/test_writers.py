@@ -89,9 +89,18 @@ def test_a_long_pdf_keeps_every_row_in_order_on_full_numbered_pages(monkeypatch)
     assert all(re.search(f"第 *{n} *页", page) for n, page in enumerate(pages, 1))
 
 
+def test_a_streamed_row_is_as_tall_as_its_five_lines_of_text():
+    body = iter([["短"], ["长" * 200], ["短"]])
+    heights = workbook(written("xlsx", Table([Column("备注")], body)))["表"].row_dimensions
+    assert [heights[row].height for row in (2, 3, 4)] == [None, pytest.approx(74, abs=1), None]
+
+
 def test_a_streamed_sheet_takes_no_more_memory_for_more_rows():
     def peak(count):
-        body = ([f"单号{n}", Decimal(n), Link("凭证", f"http://host/{n}")] for n in range(count))
+        body = (
+            [f"很长的单号{n}" * 4, Decimal(n), Link("凭证", f"http://host/{n}")]
+            for n in range(count)
+        )
         tracemalloc.start()
         size = len(written("xlsx", Table([Column("甲"), Column("乙"), Column("丙")], body)))
         used = tracemalloc.get_traced_memory()[1]
@@ -99,4 +108,4 @@ def test_a_streamed_sheet_takes_no_more_memory_for_more_rows():
         return used - size
 
     peak(1)
-    assert peak(5000) < peak(500) + 200_000
+    assert peak(4500) < peak(1500) + 150_000  # by 1,500 rows the buffers are full

@@ -4,6 +4,7 @@ import math
 import unicodedata
 from collections.abc import Callable, Sequence
 from datetime import UTC, date, datetime
+from functools import lru_cache
 from itertools import groupby
 from tempfile import TemporaryDirectory
 from typing import IO, Any
@@ -92,6 +93,7 @@ def _notes(table: Table) -> list[_Line]:
     return [line for note in table.notes for line in _lines(Paragraph(note, "note"))]
 
 
+@lru_cache(maxsize=256)  # the same names recur down a long table
 def _height(text: str, width: float, size: float = 10) -> float:
     """Spreadsheets do not fit a row to a merged cell, so the lines are counted here."""
     lengths = (
@@ -276,13 +278,22 @@ class _Sheet:
     def _stream(self, table: Table) -> None:
         first = row = self.row
         writers: list[dict[type, Callable[[int, int, Any], Any]]] = [{} for _ in table.columns]
+        fits = [int(width) - 1 for width in self.widths]
         for values in table.rows:
+            height = 0.0
             for at, value in enumerate(values):
                 if value is not None and value != "":
+                    if type(value) is str and len(value) * (2 - value.isascii()) > fits[at]:
+                        height = max(height, _height(value, self.widths[at]))
                     write = writers[at].get(type(value))
                     if write is None:
                         write = writers[at][type(value)] = self._writer(value, table.columns[at])
                     write(row, at, value)
+            # The row before is on disk now, but XlsxWriter would remember its height to the end.
+            self.sheet.row_info.pop(row - 1, None)
+            self.sheet.row_sizes.pop(row - 1, None)
+            if height:  # LibreOffice prints wrapped text over the next rows unless told
+                self.sheet.set_row(row, height)
             row += 1
         self.row, last = row, len(table.columns) - 1
         if row > first:

@@ -33,7 +33,7 @@ COLUMNS = (
     Column(MATERIAL, 9),
     Column(STORE, 9),
     Column("供应商 / 工序 / 去向", 23),
-    Column("用途", 11),
+    Column("用途", 13),
     Column("单号", 13),
     Column("批次", 9),
     Column("车号", 9),
