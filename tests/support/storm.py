@@ -8,7 +8,6 @@ import threading
 import time
 from collections import Counter
 from concurrent.futures import ThreadPoolExecutor
-from datetime import timedelta
 from typing import NamedTuple
 
 import requests
@@ -16,7 +15,6 @@ import requests
 from tests.support.link import Link
 from tests.support.plant import PASSWORD, change, jpeg
 from tests.support.review import form_on, listed
-from weighbook.core.db import now
 from weighbook_sync.client import Client, Unreachable
 from weighbook_sync.digests import sha256
 
@@ -44,7 +42,6 @@ class Stopped(Exception):
 
 def weighing(chance, number):
     photo, material = jpeg((320, 60)), chance.choice(MATERIALS)
-    at = now() - timedelta(seconds=chance.randrange(6 * 3600))
     facts = {"material_id": material, "unit": "kg", "ticket": str(number), "instrument_id": "scale"}
     if chance.random() < 0.8:
         kg, tare = chance.randrange(10_000, 40_000), chance.randrange(12_000, 16_000)
@@ -53,7 +50,7 @@ def weighing(chance, number):
         kg = -chance.randrange(1000, 9000)
         facts |= {"kind": "issue", "net": str(-kg), "process_id": "smelting"}
     verdict = "returned" if chance.random() < 0.05 else "approved"
-    return Weighing(change(at=at, photos=[sha256(photo)], **facts), photo, kg, verdict)
+    return Weighing(change(photos=[sha256(photo)], **facts), photo, kg, verdict)
 
 
 class Storm:
