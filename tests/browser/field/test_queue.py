@@ -43,6 +43,7 @@ def test_an_invalid_entry_among_fifty_blocks_no_other_and_can_be_repaired(phone,
     link.fail()
     phone.record(material_id="coke", gross="45", tare="13", confirm=True).copy_last_entry(49)
     phone.page.evaluate(SPOIL, ["changes", 2, {"tare": "54"}])
+    phone.try_sync()  # ends any retry that read the queue before it was spoilt
     link.mend()
     phone.sync()
 
