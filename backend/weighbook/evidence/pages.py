@@ -19,7 +19,9 @@ def file_response(file: Evidence, *, small: bool = False) -> Response:
     response = Response(content.thumbnail(body) if small else body, mimetype=file.media_type)
     shown = "inline" if file.media_type == JPEG else "attachment"
     response.headers.set("Content-Disposition", shown, filename=file.sha256[:16] + file.extension)
-    response.headers["Content-Security-Policy"] = "default-src 'none'; sandbox"
+    response.headers["Content-Security-Policy"] = (
+        "default-src 'none'; frame-ancestors 'none'; sandbox"
+    )
     response.headers["Cache-Control"] = "private, max-age=3600"
     return response
 
