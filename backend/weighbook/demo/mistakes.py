@@ -18,7 +18,7 @@ _DELIVERY = {
     "instrument_id": "bridge",
     "unit": "t",
 }
-_COKE = {"material_id": "coke", "store_id": "coalyard", "unit": "t"}
+_COKE: dict[str, Any] = {"material_id": "coke", "store_id": "coalyard", "unit": "t"}
 
 
 def make(recorder: Recorder, now: datetime, closed_at: datetime) -> None:
