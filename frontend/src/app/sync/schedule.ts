@@ -9,10 +9,14 @@ const LONGEST_RETRY_MS = 30_000;
 const LONGEST_WAIT_MS = 15_000;
 
 let timer: number | undefined;
+let dueAt = Number.POSITIVE_INFINITY;
 let failures = 0;
 let askedMeanwhile = false;
 
+/** Only ever brings the next round forward: one that ends just after a save must not put it off. */
 export function syncIn(delay: number): void {
+  if (performance.now() + delay >= dueAt) return;
+  dueAt = performance.now() + delay;
   clearTimeout(timer);
   timer = window.setTimeout(syncNow, delay);
 }
@@ -32,6 +36,8 @@ async function inTurn(work: () => Promise<void>): Promise<void> {
 }
 
 export async function syncNow(): Promise<void> {
+  clearTimeout(timer);
+  dueAt = Number.POSITIVE_INFINITY;
   const token = state.facts.device?.token;
   if (!token) return;
   if (state.sync.running) {
