@@ -40,7 +40,7 @@ def test_an_empty_folder_becomes_a_plant_with_a_scale_and_an_operator(tmp_path, 
         for box in page.locator("[type=password]").all():
             box.fill("一个够长的管理密码")
         press(page, "完成设置")
-        expect(page.get_by_text("共 6 步，已完成 1 步")).to_be_visible()
+        expect(page.get_by_text("共 7 步，已完成 1 步")).to_be_visible()
 
         press(page, "添加计量器具")
         page.get_by_label("名称").fill("1号地磅")

@@ -25,6 +25,9 @@ GET,POST  /login                                      *
 GET,POST  /welcome/                                   -
 GET,POST  /welcome/plant                              -
 GET,POST  /welcome/admin                              -
+GET,POST  /welcome/restore/                           -
+GET,POST  /welcome/restore/backup                     -
+GET       /welcome/restore/progress                   -
 
 POST      /api/v1/sync/push                           D
 GET       /api/v1/sync/pull                           D

@@ -139,11 +139,16 @@ def _mark() -> str:
 
 
 def kept(chosen: Path) -> list[Kept]:
+    """This installation's own."""
+    return files_in(chosen / SUBFOLDER, _mark())
+
+
+def files_in(target: Path, mark: str = r"\w+") -> list[Kept]:
     """The newest first."""
     found = []
     with suppress(OSError):
-        for path in (chosen / SUBFOLDER).iterdir():
-            if named := re.fullmatch(rf"daily-(\d{{8}}-\d{{6}})-{_mark()}\.zip", path.name):
+        for path in target.iterdir():
+            if named := re.fullmatch(rf"daily-(\d{{8}}-\d{{6}})-{mark}\.zip", path.name):
                 at = datetime.strptime(named[1], _STAMP).replace(tzinfo=UTC)
                 found.append(Kept(at, path, path.stat().st_size))
     return sorted(found, reverse=True)

@@ -117,10 +117,14 @@ def put_in_place(archive: Archive, settings: Settings, progress: Progress) -> li
     return [*kept, aside] if aside.exists() else kept
 
 
-def load_database(archive: Archive, settings: Settings, progress: Progress) -> None:
+def load_database(
+    archive: Archive, settings: Settings, progress: Progress, *, only_if_empty: bool = False
+) -> None:
     """In one transaction: the backup's own schema, its rows, and then the later migrations."""
     described = archive.manifest["tables"]
     with schema.alone(dump.engine_of(settings)) as connection:
+        if only_if_empty and connection.exec_driver_sql("SELECT 1 FROM enterprise").first():
+            raise click.ClickException("A plant has been set up here in the meantime.")
         for table in reversed(dump.tables(connection)):
             table.drop(connection)
         connection.exec_driver_sql(f"DROP TABLE IF EXISTS {dump.VERSION_TABLE}")

@@ -5,6 +5,7 @@ can vouch only for private addresses, so a stolen key cannot impersonate a site 
 """
 
 import shutil
+import ssl
 import tempfile
 from collections.abc import Sequence
 from dataclasses import dataclass
@@ -75,6 +76,14 @@ class Authority:
         )
         chain = (_signed(leaf, self.intermediate.subject, self.key), self.intermediate)
         return _private_pem(key) + b"".join(link.public_bytes(_PEM) for link in chain)
+
+
+def root_in(folder: Path) -> bytes | None:
+    """As DER; None if it cannot be read."""
+    try:
+        return ssl.PEM_cert_to_DER_cert((folder / "root.crt").read_text("ascii"))
+    except (OSError, ValueError):
+        return None
 
 
 def _create(folder: Path, names: Sequence[str]) -> None:

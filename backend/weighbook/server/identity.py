@@ -10,7 +10,7 @@ import click
 from weighbook.core.db import now
 from weighbook.phones.site import Site, host_of
 from weighbook.server.addresses import lan_addresses
-from weighbook.server.authority import LEAF_LIFE, Authority
+from weighbook.server.authority import LEAF_LIFE, Authority, root_in
 from weighbook.server.options import Options, origin
 
 _RENEW_AFTER = LEAF_LIFE - timedelta(days=90)
@@ -52,10 +52,12 @@ class Identity:
         own = lan_addresses() if options.everywhere else [options.host]
         # Without a network for a moment, the last address is still the best guess.
         hosts = (named + own) or ([host_of(self.site.url)] if self.tls else _LOOPBACK[:1])
-        if hosts == self._source and timedelta() <= at - self._issued_at < _RENEW_AFTER:
+        folder = self.keys / "authority"
+        is_fresh = timedelta() <= at - self._issued_at < _RENEW_AFTER
+        # A restore brings back the root that the phones trust.
+        if hosts == self._source and is_fresh and root_in(folder) in (None, self.site.root):
             return
 
-        folder = self.keys / "authority"
         try:
             authority = Authority.in_folder(folder, hosts)
         except ValueError:

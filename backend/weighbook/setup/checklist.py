@@ -10,6 +10,8 @@ from weighbook.core.db import session
 from weighbook.core.i18n import _
 from weighbook.devices.models import Device
 from weighbook.entries.models import Revision
+from weighbook.ops import daily
+from weighbook.ops.models import plan
 from weighbook.plant.models import Instrument, Material, listed
 from weighbook.setup.changes import any_entry
 from weighbook_sync.states import State
@@ -30,6 +32,7 @@ def steps(enterprise: Enterprise) -> list[Step]:
     supervisors = {member.user_id for member in people if Role.SUPERVISOR in member.roles}
     phone = sa.select(Device.id).filter_by(enterprise_id=ours, revoked_at=None)
     counted = Revision.kind == "count", Revision.state == State.APPROVED
+    backups = plan()
     return [
         Step(
             "materials",
@@ -66,5 +69,11 @@ def steps(enterprise: Enterprise) -> list[Step]:
             _("Complete the details for reports"),
             _("The annual report needs the credit code, the address and a contact person."),
             all((enterprise.credit_code, enterprise.address, enterprise.contact_name)),
+        ),
+        Step(
+            "backup",
+            _("Set up the daily backup"),
+            _("Choose a folder on a second disk, so that a broken one loses nothing."),
+            enterprise.synthetic or daily.folder(backups) is not None or bool(backups.good_at),
         ),
     ]

@@ -1,6 +1,7 @@
 """OpenSSL, through the ssl module, is the judge of every chain. Handshakes run in memory."""
 
 import contextlib
+import shutil
 import ssl
 from datetime import timedelta
 
@@ -125,3 +126,12 @@ def test_a_real_adapters_address_comes_before_a_virtual_ones():
         ("Realtek PCIe GbE Family Controller", "10.2.0.15"),
     ]
     assert ranked(found) == ["10.2.0.15", "192.168.40.1", "172.17.0.1"]
+
+
+def test_a_restored_authority_is_taken_up_without_a_restart(start, tmp_path):
+    identity = start()
+    restored = Authority.in_folder(tmp_path / "backup", [])
+    shutil.copytree(tmp_path / "backup", tmp_path / "authority", dirs_exist_ok=True)
+    identity.refresh(now())
+    assert identity.site.root == restored.root_der
+    handshake(identity.tls, restored.root_der, "localhost")

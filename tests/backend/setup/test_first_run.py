@@ -63,4 +63,4 @@ def test_init_leaves_a_usable_enterprise_or_nothing(empty, tmp_path):
     ours = session.scalars(sa.select(Enterprise)).one().id
     assert [len(m.listed(model, ours)) for model in (m.AccountingUnit, m.Store)] == [1, 1]
     assert session.scalar(sa.select(Membership.roles)) == ["admin", "accountant", "supervisor"]
-    assert "0 of 6" in Client(empty).sign_in("boss", "long enough").get("/setup/checklist").text
+    assert "0 of 7" in Client(empty).sign_in("boss", "long enough").get("/setup/checklist").text

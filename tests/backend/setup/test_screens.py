@@ -200,10 +200,10 @@ def test_the_details_are_checked(office, plant):
 
 def test_the_checklist_follows_the_data(office, plant):
     client = office("admin")
-    assert "3 of 6 steps" in client.get("/setup/checklist").text
+    assert "3 of 7 steps" in client.get("/setup/checklist").text
     plant.approved("count", net="10")
     plant.device_token()
-    assert "5 of 6 steps" in client.get("/setup/checklist").text
+    assert "5 of 7 steps" in client.get("/setup/checklist").text
 
 
 def test_the_history_of_a_row_shows_what_it_was_and_who_changed_it(office):
