@@ -17,10 +17,10 @@ from weighbook.imports.rows import Row
 from weighbook.imports.values import Reader
 from weighbook.plant import operations as plant
 from weighbook.plant.models import Instrument, InstrumentEvent, Material, Supplier
+from weighbook.plant.register import SCALE_GRADES, bare_class
 from weighbook_sync.errors import Refusal
 from weighbook_sync.fields import Choice
 
-_CLASS_NUMERALS = {"I": "1", "II": "2", "III": "3", "IIII": "4"}
 _ACCOUNTED_IN = {"kg": "t", "L": "t", "kWh": "MWh", "万kWh": "MWh"}
 _ACCOUNTED_IN |= dict.fromkeys(("m3", "万m3", "Nm3"), "万Nm3")
 
@@ -81,8 +81,11 @@ class Lister:
         if "unit" in data:
             data["unit"] = _unit(data["unit"])
         if "accuracy_class" in data:
-            grade = cells.narrow(data["accuracy_class"]).upper().strip("级S%± ")
-            data["accuracy_class"] = cells.number(_CLASS_NUMERALS.get(grade, grade))[0]
+            written = data.pop("accuracy_class")
+            if bare_class(written) in SCALE_GRADES:
+                data["model"] = f"{data.get('model', '')} {written}".strip()
+            else:
+                data["accuracy_class"] = cells.number(bare_class(written))[0]
         if "material_id" in data:
             data["store_id"] = self.reader.names.store_of(data["material_id"])
         days = [data.pop(name, None) for name in ("calibrated_on", "due_on")]

@@ -20,7 +20,8 @@ from weighbook.imports import blanks, forms, operations, progress, withdrawal
 from weighbook.imports.choices import Choices
 from weighbook.imports.columns import Subject, subjects
 from weighbook.imports.models import Import, Stage
-from weighbook.plant.models import REFERENCED, listed
+from weighbook.imports.report import by_cause
+from weighbook.plant.models import REFERENCED, Material, listed
 from weighbook_factors import Text
 from weighbook_sync import errors, limits
 from weighbook_sync.errors import Refusal
@@ -105,12 +106,16 @@ def how_far(token: str) -> ResponseReturnValue:
     return {"text": str(_STEPS[found[0]]), "done": found[1], "total": found[2]}
 
 
+def _unclassified(enterprise_id: str) -> list[Material]:
+    return [row for row in listed(Material, enterprise_id) if not (row.category or row.retired)]
+
+
 @blueprint.get("/<import_id>")
 @importers
 def show(import_id: str) -> ResponseReturnValue:
     job = _job(import_id)
     number = max(request.args.get("page", 1, type=int), 1)
-    rows, end = job.report["rejected"], number * _ROWS_SHOWN
+    rows, end = by_cause(job.report["rejected"]), number * _ROWS_SHOWN
     is_preview, enterprise_id = job.stage == Stage.PREVIEW, job.enterprise_id
     return render_template(
         "imports/preview.html" if is_preview else "imports/result.html",
@@ -121,6 +126,7 @@ def show(import_id: str) -> ResponseReturnValue:
         fixable=forms.fixable(subjects()[job.kind]),
         rejected=Page(rows[end - _ROWS_SHOWN : end], number, len(rows) > end),
         known={name: listed(m, enterprise_id) for name, m in REFERENCED.items() if is_preview},
+        unclassified=_unclassified(enterprise_id) if job.stage == Stage.DONE else [],
         said=lambda pair: local(Text(*pair)),
         token=new_id(),
     )

@@ -108,3 +108,11 @@ class Report:
             self.sample.append(
                 (draft.row, at, draft.data.get("ticket", ""), what(draft), shown, unit)
             )
+
+
+def by_cause(rejected: Sequence[tuple[int, Sequence[str]]]) -> list[tuple[Text, list[int]]]:
+    """Each cause once, with its rows, so that one unknown name does not bury the other faults."""
+    rows: dict[Text, list[int]] = defaultdict(list)
+    for row, cause in rejected:
+        rows[Text(*cause)].append(row)
+    return list(rows.items())

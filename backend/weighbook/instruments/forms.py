@@ -9,9 +9,10 @@ from wtforms.validators import DataRequired, InputRequired, Optional
 
 from weighbook.accounts.access import visitor
 from weighbook.core.forms import LongWordsField, NumberField, WordsField
-from weighbook.core.i18n import _l
+from weighbook.core.i18n import _, _l
 from weighbook.plant import terms
 from weighbook.plant.models import Instrument, Material, Process, Store
+from weighbook.plant.register import SCALE_GRADES, bare_class
 from weighbook.setup.fields import NONE, Choice, Reference, RowForm, name_field
 from weighbook_sync.kinds.base import UNITS
 
@@ -20,12 +21,28 @@ _SUPPLY_METERS = tuple(kind for kind in _METERS if kind != "offgas_meter")
 _CERTIFIED = ("calibration", "failed")
 
 
+class _ClassField(NumberField):
+    """Takes a class as a plate writes it, such as 0.5S级."""
+
+    def process_formdata(self, valuelist: list[Any]) -> None:
+        grades = [bare_class(typed) for typed in valuelist]
+        if grades and grades[0] in SCALE_GRADES:
+            self.data = None
+            raise ValueError(
+                _(
+                    "Write this grade beside the model. Here goes the error in percent, such as "
+                    "0.1: ask who calibrates the scale, or leave it empty."
+                )
+            )
+        super().process_formdata(grades)
+
+
 class InstrumentForm(RowForm):
     name = name_field(description=_l("As your people say it. Phones show this name."))
     code = WordsField(_l("Plant's number"), [DataRequired()])
     kind = Choice(_l("Kind of instrument"), terms.INSTRUMENT_KINDS)
     model = WordsField(_l("Model"))
-    accuracy_class = NumberField(
+    accuracy_class = _ClassField(
         _l("Accuracy class"),
         description=_l("The standards ask for 0.1 of a scale, 0.5 of a belt scale, 2.0 for gas."),
     )
@@ -103,7 +120,10 @@ class FileForm(RowForm):
 
 class EventForm(RowForm):
     kind = Choice(_l("What happened"), terms.INSTRUMENT_EVENTS)
-    day = DateField(_l("Date"), [InputRequired()])
+    # No default: with today's date on an old certificate, earlier weighings count as uncalibrated.
+    day = DateField(
+        _l("Date"), [InputRequired()], description=_l("For a calibration, the certificate's date.")
+    )
     due_on = DateField(
         _l("Valid until"),
         [Optional()],

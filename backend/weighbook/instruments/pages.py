@@ -132,7 +132,7 @@ def retire(instrument_id: str) -> ResponseReturnValue:
 @editors
 def record(instrument_id: str) -> ResponseReturnValue:
     me = visitor()
-    row, form = me.owned(Instrument, instrument_id), EventForm(day=_today())
+    row, form = me.owned(Instrument, instrument_id), EventForm()
     if form.attempt(lambda: operations.add_event(row, form.values(), form.file.data, me.user.id)):
         return _back_to(row.id)
     return form_page("instruments/record.html", form=form, instrument=row)

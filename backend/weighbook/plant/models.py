@@ -150,6 +150,12 @@ REFERENCED: dict[str, type[Named]] = {
 N = TypeVar("N", bound=Named)
 
 
+def by_pinyin(name: str) -> bytes:
+    """A sort key. GB 18030 has the common characters in the order of their pinyin."""
+    return name.encode("gb18030", "replace")
+
+
 def listed(model: type[N], enterprise_id: str) -> list[N]:
     """All of an enterprise's rows by name, retired ones included."""
-    return list(session.scalars(select_owned(model, enterprise_id).order_by(model.name, model.id)))
+    rows = session.scalars(select_owned(model, enterprise_id))
+    return sorted(rows, key=lambda row: (by_pinyin(row.name), row.id))

@@ -8,16 +8,17 @@ import sqlalchemy as sa
 from weighbook.accounts.models import Enterprise
 from weighbook.core.db import Owned, Row, select_owned, session
 from weighbook.core.failures import invalid
-from weighbook.core.i18n import both
+from weighbook.core.i18n import both, local
 from weighbook.log import chain
 from weighbook.plant import rules, terms
 from weighbook.plant.classify import classify, usual_use
 from weighbook.plant.models import Instrument, Material, N, Named, Store, Supplier, Supply, listed
+from weighbook_factors import Text
 
 NAME_LENGTH = 100
-FIRST_STORE = "原料库"
-_LINES = {"power": "供电线路", "fuel": "燃气管道"}
-_HEAT_LINE = "供热管网"
+FIRST_STORE = Text("Raw material store", "原料库")
+_LINES = {"power": Text("Power line", "供电线路"), "fuel": Text("Gas main", "燃气管道")}
+_HEAT_LINE = Text("Heat main", "供热管网")
 
 
 def comparable(name: str) -> str:
@@ -85,7 +86,7 @@ def supplies_of(material: Material) -> list[Supply]:
 def first_store(enterprise_id: str) -> Store | None:
     """Where stock goes when nothing says otherwise: the store that set-up made, if it is there."""
     stores = [s for s in listed(Store, enterprise_id) if not s.retired and not s.is_line]
-    return min(stores, key=lambda store: store.name != FIRST_STORE, default=None)
+    return min(stores, key=lambda store: store.name not in FIRST_STORE, default=None)
 
 
 def add_store(
@@ -144,8 +145,9 @@ def _usual_store(
     enterprise: Enterprise, material: Material, actor_id: str | None, *, piped: bool
 ) -> Store:
     name = _LINES.get(material.category or "", _HEAT_LINE) if piped else FIRST_STORE
-    found = (None if piped else first_store(enterprise.id)) or find(Store, enterprise.id, name)
-    return found or add_store(enterprise, name, actor_id, is_line=piped)
+    named = find(Store, enterprise.id, name.zh) or find(Store, enterprise.id, name.en)
+    found = (None if piped else first_store(enterprise.id)) or named
+    return found or add_store(enterprise, local(name), actor_id, is_line=piped)
 
 
 def add_instrument(

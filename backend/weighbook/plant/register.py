@@ -1,5 +1,6 @@
 """The instrument register (计量器具一览表) as it stood on a day, for screens and exports."""
 
+import unicodedata
 from dataclasses import dataclass
 from datetime import date, timedelta
 from decimal import Decimal
@@ -10,6 +11,8 @@ from weighbook.plant import terms
 from weighbook.plant.models import Instrument, InstrumentEvent, listed
 from weighbook_factors import Text
 
+# A scale's plate counts its divisions with these. They are no error in percent, as a class is.
+SCALE_GRADES = ("I", "II", "III", "IIII")
 DUE_SOON = timedelta(days=30)
 
 
@@ -97,3 +100,8 @@ def register_rows(enterprise_id: str, day: date) -> list[RegisterRow]:
     """Every instrument by its number. Retired ones are there too, since old tickets name them."""
     instruments = sorted(listed(Instrument, enterprise_id), key=lambda it: it.code)
     return [register_row(instrument, day) for instrument in instruments]
+
+
+def bare_class(written: str) -> str:
+    """An accuracy class without the marks around it: 0.5S级 gives 0.5, and Ⅲ级 gives III."""
+    return unicodedata.normalize("NFKC", written).upper().strip("级S%± ")

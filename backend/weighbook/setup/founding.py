@@ -9,13 +9,15 @@ from typing import Any
 
 from weighbook.accounts.models import Enterprise, Role, User
 from weighbook.accounts.operations import add_enterprise, add_user
+from weighbook.core.i18n import local
 from weighbook.plant import operations as plant
 from weighbook.plant.models import AccountingUnit, Facility, Process
 from weighbook.plant.rules import one_of
 from weighbook_factors import METHODS, PROVINCES, Text
 
 FOUNDER_ROLES = (Role.ADMIN, Role.ACCOUNTANT, Role.SUPERVISOR)
-WHOLE_PLANT = "全厂"
+WHOLE_PLANT = Text("Whole plant", "全厂")
+ENGLISH_NAMES = tomllib.loads(Path(__file__).with_name("english_names.toml").read_text("utf-8"))
 
 
 @dataclass(frozen=True)
@@ -46,8 +48,9 @@ def found(
     one_of(enterprise, "province", (None, *PROVINCES))
     add_enterprise(enterprise, actor_id)
     add_user(enterprise.id, admin, FOUNDER_ROLES, actor_id)
-    unit = plant.save(AccountingUnit(enterprise_id=enterprise.id, name=WHOLE_PLANT), actor_id)
-    plant.add_store(enterprise, plant.FIRST_STORE, actor_id)
+    unit = AccountingUnit(enterprise_id=enterprise.id, name=local(WHOLE_PLANT))
+    plant.save(unit, actor_id)
+    plant.add_store(enterprise, local(plant.FIRST_STORE), actor_id)
     if plant_type:
         _furnish(enterprise, unit, plant_type.contents, actor_id)
     return enterprise
@@ -60,6 +63,10 @@ def found_by_type(details: Mapping[str, Any], admin: User, actor_id: str | None)
     return found(Enterprise(method=plant_type.method, **columns), admin, actor_id, plant_type)
 
 
+def _called(name: str) -> str:
+    return local(Text(ENGLISH_NAMES.get(name, name), name))
+
+
 def _furnish(
     enterprise: Enterprise, unit: AccountingUnit, contents: dict[str, Any], actor_id: str | None
 ) -> None:
@@ -67,18 +74,18 @@ def _furnish(
     ids: dict[str | None, str | None] = {None: None}
     for name in (*contents.get("stores", ()), *contents["lines"]):
         ids[name] = plant.add_store(
-            enterprise, name, actor_id, is_line=name in contents["lines"]
+            enterprise, _called(name), actor_id, is_line=name in contents["lines"]
         ).id
     for row in map(dict, contents["processes"]):
-        facilities = row.pop("facilities", ())
-        process = plant.save(Process(accounting_unit_id=unit.id, **ours, **row), actor_id)
-        ids[process.name] = process.id
+        name, facilities = row.pop("name"), row.pop("facilities", ())
+        process = Process(name=_called(name), accounting_unit_id=unit.id, **ours, **row)
+        ids[name] = plant.save(process, actor_id).id
         for name in facilities:
-            plant.save(Facility(name=name, process_id=process.id, **ours), actor_id)
+            plant.save(Facility(name=_called(name), process_id=process.id, **ours), actor_id)
     for row in map(dict, contents["materials"]):
         row |= {key: Decimal(row[key]) for key in ("density", "usual_max") if key in row}
         row["store_id"], row["process_id"] = (
             ids[row.pop("store", None)],
             ids[row.pop("process", None)],
         )
-        plant.add_material(enterprise, row.pop("name"), actor_id, **row)
+        plant.add_material(enterprise, _called(row.pop("name")), actor_id, **row)

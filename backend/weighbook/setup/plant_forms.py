@@ -10,7 +10,8 @@ from weighbook.plant import terms
 from weighbook.plant.classify import classify
 from weighbook.plant.models import AccountingUnit, Material, Process, Store, listed
 from weighbook.setup.fields import NONE, Choice, Reference, RowForm, Shares, name_field
-from weighbook_factors import MATERIALS, METHODS, find_material, unit_text
+from weighbook_factors import MATERIALS, METHODS, find_material
+from weighbook_sync.kinds.base import UNITS
 from weighbook_sync.kinds.stock import USES
 
 _BY_FORMULA = ("organics", "feedstock", "product")
@@ -93,7 +94,7 @@ class MaterialForm(RowForm):
     )
     unit = Choice(
         _l("Accounting unit of measure"),
-        {unit: unit_text(unit) for unit in terms.MATERIAL_UNITS},
+        {unit: UNITS[unit].label for unit in terms.MATERIAL_UNITS},
         _l("The usual one"),
         description=_l("Entries may still be in kg, litres or kWh. Fixed once it has entries."),
     )

@@ -12,7 +12,7 @@ from weighbook.core.forms import form_page
 from weighbook.core.i18n import _, _l
 from weighbook.core.menu import Group, in_menu
 from weighbook.plant import operations as plant
-from weighbook.plant.models import Material, Named, Store, Supply
+from weighbook.plant.models import Material, Named, Store, Supply, by_pinyin
 from weighbook.setup import changes
 from weighbook.setup.fields import RowForm
 from weighbook.setup.listing import editors, is_wanted, page_of, retire_or_restore
@@ -46,8 +46,7 @@ def _lines(screen: Screen, *conditions: sa.ColumnElement[bool]) -> list[Line]:
         )
         for row in rows
     ]
-    # GB 18030 has the common characters in the order of their pinyin.
-    return sorted(lines, key=lambda line: [c.encode("gb18030", "replace") for c in line.cells])
+    return sorted(lines, key=lambda line: list(map(by_pinyin, line.cells)))
 
 
 @blueprint.get("/")

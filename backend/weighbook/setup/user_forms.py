@@ -84,6 +84,10 @@ class UserForm(RowForm):
             if membership.expires_at:
                 data["last_day"] = last_day(membership)
         super().__init__(membership, **data)
+        if not membership:  # there is nothing to replace or to keep
+            self.pin.label.text, self.pin.description = _("PIN"), _("4 to 8 digits.")
+            self.password.label.text = _("Password")
+            self.password.description = _("At least 8 characters.")
         self.roles.choices = choices(ROLE_LABELS)
         self.explained = {"roles": {role: (text,) for role, text in _ROLE_HELP.items()}}
         held = membership.process_ids if membership else ()

@@ -15,6 +15,9 @@ function refresh(): void {
     const form = element.closest("form");
     if (field && form) field.hidden = !applies(element, form) && !field.querySelector(".error");
   }
+  for (const help of document.querySelectorAll<HTMLElement>("[data-explains]")) {
+    help.hidden = Boolean(document.getElementById(help.dataset.explains ?? "")?.closest("[hidden]"));
+  }
 }
 
 document.addEventListener("change", refresh);

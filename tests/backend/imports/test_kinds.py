@@ -126,6 +126,7 @@ def test_an_instrument_register_brings_its_calibrations(plant):
     assert (report.imported, report.duplicates, list(causes(report))) == (2, 1, [5, 6])
     scale, meter, halfway = (find(Instrument, "plant", c, "code") for c in ("S-02", "E-02", "S-03"))
     assert (scale.kind, scale.due_on(date(2026, 3, 1))) == ("scale", date(2027, 1, 4))
+    assert (scale.model, scale.accuracy_class) == ("Ⅲ级", None)  # not an error of 3%
     assert (meter.kind, meter.accuracy_class, halfway) == ("power_meter", Decimal("0.5"), None)
 
 

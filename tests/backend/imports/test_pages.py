@@ -44,6 +44,16 @@ def test_a_preview_asks_and_its_answers_are_remembered_except_the_unit(plant, of
     assert (revisions()[1].material_id, revisions()[1].quantity) == ("anthracite", 1500)
 
 
+def test_an_unknown_name_is_one_line_and_a_new_material_is_offered_for_classifying(plant, office):
+    client = office("accountant")
+    page = upload(client, "日期,货名,净重(t)\n2026-03-05,铁屑,2\n2026-03-06,铁屑,3")
+    assert (page.text.count("“铁屑” is unknown"), "<td>2, 3</td>" in page.text) == (1, True)
+    assert ("need not change" in page.text, "nothing new" in page.text) == (True, False)
+    page = send(client, send(client, page, create_missing="on"), **{"import": ""})
+    (link,) = html.fromstring(page.text).xpath("//p/a[text()='铁屑']/@href")
+    assert client.get(link).status_code == 200
+
+
 def test_the_preview_of_a_list_stores_none_of_it(plant, office):
     client = office("accountant")
     page = upload(client, "名称\n供应商乙", "supplier")

@@ -8,7 +8,7 @@ from openpyxl import load_workbook
 from pypdf import PdfReader
 
 from tests.support.closed import mark_closed
-from tests.support.forms import refused, saved, send
+from tests.support.forms import filled_in, refused, saved, send
 from tests.support.plant import jpeg
 from weighbook.core.db import now, session
 from weighbook.ledger.books import month_book
@@ -157,3 +157,11 @@ def test_the_register_downloads_in_chinese_with_its_text_as_text(office, plant):
     assert (scale["生产厂家"].value, scale["生产厂家"].data_type) == ("=1+1", "s")
     paper = PdfReader(io.BytesIO(client.get("/instruments/register.pdf").data))
     assert "关口电表" in paper.pages[0].extract_text().replace("\u200b", "")
+
+
+def test_a_class_is_read_as_a_plate_writes_it_and_a_certificate_has_no_default_date(office):
+    admin = office("admin")
+    refused(send(admin, "/instruments/scale/edit", accuracy_class="Ⅲ级"), "beside the model")
+    saved(send(admin, "/instruments/scale/edit", accuracy_class="0.5S级"))
+    assert str(session.get(m.Instrument, "scale").accuracy_class) == "0.5"
+    assert filled_in(admin, "/instruments/scale/record")["day"] == ""

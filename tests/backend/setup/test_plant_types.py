@@ -13,7 +13,7 @@ from weighbook.accounts.operations import add_user
 from weighbook.core.db import session
 from weighbook.ledger.books import month_book
 from weighbook.plant import models as m
-from weighbook.plant.operations import supplies_of
+from weighbook.plant.operations import FIRST_STORE, supplies_of
 from weighbook.setup.founding import PLANT_TYPES
 from weighbook_factors import find_process
 
@@ -57,7 +57,7 @@ def use_ten_of_everything(plant):
 @pytest.mark.parametrize("plant_type", PLANT_TYPES)
 def test_a_plant_type_gives_a_working_ledger_as_it_comes(office, plant_type):
     method, emitting = EXPECTED[plant_type]
-    plant = add_enterprise(office("admin"), plant_type)
+    plant = add_enterprise(office("admin", "zh"), plant_type)
     use_ten_of_everything(plant)
     book = month_book(plant.enterprise, "2026-03")
 
@@ -72,6 +72,26 @@ def test_a_plant_type_gives_a_working_ledger_as_it_comes(office, plant_type):
         main = [p.name for p in m.listed(m.Process, plant.id) if p.kind == "main"]
         assert main
         assert all(map(find_process, main))
+
+
+@pytest.mark.parametrize("plant_type", PLANT_TYPES)
+def test_set_up_in_english_a_plant_differs_only_in_its_names(office, plant_type):
+    def rules(material):
+        return [(supply.basis, supply.use) for supply in supplies_of(material)]
+
+    def meaning(plant):
+        stores = {store.id: store.name in FIRST_STORE for store in m.listed(m.Store, plant.id)}
+        materials = [
+            (it.category, it.substance, it.unit, stores.get(it.store_id), rules(it))
+            for it in m.listed(m.Material, plant.id)
+        ]
+        processes = [find_process(it.name) for it in m.listed(m.Process, plant.id)]
+        return sorted(map(repr, materials + processes))
+
+    english = add_enterprise(office("admin"), plant_type)
+    assert meaning(english) == meaning(add_enterprise(office("admin", "zh"), plant_type, "三厂"))
+    for model in (m.AccountingUnit, m.Store, m.Process, m.Facility, m.Material):
+        assert all(row.name.isascii() for row in m.listed(model, english.id))
 
 
 def test_with_one_enterprise_only_one_link_mentions_others(office):
@@ -89,7 +109,7 @@ def test_with_one_enterprise_only_one_link_mentions_others(office):
 def test_a_group_sees_side_by_side_only_the_enterprises_that_the_user_may_read(office, plant):
     admin = office("admin")
     second = add_enterprise(admin, "secondary-lead-batteries")
-    coke = next(it for it in m.listed(m.Material, second.id) if it.name == "焦炭")
+    coke = next(it for it in m.listed(m.Material, second.id) if it.name == "Coke")
     there = {"material_id": coke.id, "store_id": coke.store_id}
     second.decide(second.submit("issue", net="100", **there), by="admin")
     plant.approved("issue", net="10", material_id="coke")

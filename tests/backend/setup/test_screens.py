@@ -220,3 +220,10 @@ def test_the_checklist_leads_to_pages_that_open(office):
     links = re.findall(r'href="([^"]*)"', steps)
     assert {"/instruments/new", "/users/new", "/entries/new/count", "/devices"} <= set(links)
     assert {client.get(unescape(link)).status_code for link in links} == {200}
+
+
+def test_lists_of_choices_are_in_pinyin_order(plant):
+    for name in ("再生铅", "焦炭厂", "白班"):
+        plant.add(m.Supplier(name=name))
+    names = [row.name for row in m.listed(m.Supplier, "plant") if "供应商" not in row.name]
+    assert names == ["白班", "焦炭厂", "再生铅"]

@@ -140,3 +140,7 @@ def test_the_command_line_resets_a_password(installation, office):
     assert "admin, outsider" in unknown.err
     assert run_command("reset-password", "Admin", environment=environment).code == 0
     office().sign_in("admin", NEW)
+
+
+def test_a_new_user_is_not_told_of_keeping_a_password(office):
+    assert "stays as it is" not in office("admin").get("/users/new").text
