@@ -1,12 +1,14 @@
 PYTHON ?= python3
 BIN := .venv/bin
 export PATH := $(CURDIR)/$(BIN):$(PATH)
+# Packages are installed uncompiled, so without this every process would compile them anew.
+unexport PYTHONDONTWRITEBYTECODE
 INSTALL := $(BIN)/python -m pip install -q --disable-pip-version-check
 TOOLS := .venv/.tools
 BUILT := backend/weighbook/static/built/.fresh
 FRONTEND := $(shell find frontend -name node_modules -prune -o -type f -print)
 
-.PHONY: demo test storm lint lock
+.PHONY: demo test bench storm lint lock
 
 demo: $(BUILT)
 	$(BIN)/weighbook demo $(ARGS)
@@ -15,6 +17,10 @@ demo: $(BUILT)
 test: $(TOOLS) $(BUILT)
 	$(BIN)/python -m tests.support.chromium
 	$(BIN)/pytest -q -n auto --maxprocesses 4 --dist worksteal -m "not system" $(ARGS)
+
+# ARGS picks parts and scales them down: `make bench ARGS="sync pages --scale 0.1"`.
+bench: $(BUILT)
+	POSTGRES_FSYNC=on .ci/with-postgres $(BIN)/python -m tests.bench $(ARGS)
 
 # Devices, entries, kills and seed. `.ci/with-postgres make storm` runs it on PostgreSQL.
 STORM ?= 20 10000 50 1

@@ -1,0 +1,110 @@
+"""What every part of the benchmark uses: servers, a signed-in browser's requests, and timing."""
+
+import json
+import os
+import re
+import shutil
+import statistics
+import time
+from contextlib import contextmanager
+from datetime import timedelta
+from pathlib import Path
+from tempfile import TemporaryDirectory
+
+import requests
+
+from tests.bench import histories
+from tests.support import plant as cast
+from tests.support.server import Server
+from weighbook.core.db import now
+
+
+class Rig:
+    def __init__(self, scale, runs):
+        self.scale, self.runs = scale, runs
+        self.figures = {"peak_mb": {}}
+
+    def scaled(self, count, least=1):
+        return max(least, round(count * self.scale))
+
+    def median(self, work):
+        return statistics.median(work() for _ in range(self.runs))
+
+    @contextmanager
+    def serving(self, name, environment):
+        with Server(environment) as server:
+            yield server
+            assert "Traceback" not in server.output, server.output
+            status = Path(f"/proc/{server.process.pid}/status").read_text()
+            peak = int(re.search(r"VmHWM:\s*(\d+)", status)[1]) / 1024
+            self.figures["peak_mb"][name] = max(peak, self.figures["peak_mb"].get(name, 0))
+
+    @contextmanager
+    def copy_of(self, entries, months, photos=0, waiting=True):
+        """A history's data folder and facts. The kept one never changes."""
+        entries, photos = self.scaled(entries, 100 * months), self.scaled(photos, 0)
+        kept = histories.built(histories.Shape(entries, months, photos, waiting))
+        with scratch() as folder:
+            shutil.copytree(kept, folder / "data", copy_function=_copy)
+            os.sync()  # or the first commit would wait for the copy
+            yield folder / "data", json.loads((kept / "facts.json").read_text())
+
+
+def _copy(source, target):
+    (os.link if "evidence" in Path(source).parts else shutil.copy)(source, target)
+
+
+@contextmanager
+def scratch():
+    """Beside the histories, because /tmp may be in memory."""
+    histories.FOLDER.mkdir(parents=True, exist_ok=True)
+    with TemporaryDirectory(dir=histories.FOLDER) as folder:
+        yield Path(folder)
+
+
+def timed(work, *arguments, **options):
+    """Seconds, and what the work gave."""
+    started = time.perf_counter()
+    result = work(*arguments, **options)
+    return time.perf_counter() - started, result
+
+
+def weighings(count, at=None, kind="receipt", photos=None):
+    """Lorries over the weighbridge, a second apart."""
+    at = at or now() - timedelta(seconds=count)
+    return [
+        cast.change(
+            kind,
+            at + timedelta(seconds=n),
+            gross=f"45.{n % 100:02}",
+            tare="13.18",
+            instrument_id="scale",
+            ticket=f"GB{os.urandom(4).hex()}",
+            vehicle=f"豫U{n % 300:05}",
+            photos=[photos[n]] if photos else (),
+        )
+        for n in range(count)
+    ]
+
+
+class Office:
+    def __init__(self, server, username):
+        self.url, self.http = server.url, requests.Session()
+        self.http.headers["Accept-Language"] = "zh-CN"
+        self.submit("/login", username=username, password=cast.PASSWORD)
+
+    def get(self, path, **options):
+        reply = self.http.get(self.url + path, timeout=600, allow_redirects=False, **options)
+        assert reply.status_code == 200, (path, reply.status_code)
+        return reply
+
+    def submit(self, path, **values):
+        """Fill in the page's form, with a word in every text area; give the seconds of the POST."""
+        page = self.get(path).text
+        hidden = re.findall(r'name="(csrf_token|seen)"[^>]*value="([^"]*)"', page)
+        areas = dict.fromkeys(re.findall(r'<textarea[^>]*name="([^"]*)"', page), "合成数据")
+        form = {**dict(hidden), **areas, **values}
+        options = {"timeout": 600, "allow_redirects": False}
+        seconds, reply = timed(self.http.post, self.url + path, form, **options)
+        assert reply.status_code == 302, (path, reply.status_code)
+        return seconds
