@@ -2,8 +2,10 @@
 
 import re
 import unicodedata
+from collections.abc import Iterable
 from decimal import Decimal
 from fractions import Fraction
+from math import lcm
 
 from .problems import refuse
 from .text import Text
@@ -52,6 +54,18 @@ def typed_number(value: object) -> Fraction:
     if too_fine or abs(number) >= 10**WHOLE_DIGITS:
         raise refuse(_TOO_LONG, value=str(value)[:40])
     return number
+
+
+def total(amounts: Iterable[Fraction]) -> Fraction:
+    """As `sum`, but reduced once and not at every step, which is several times quicker."""
+    top, bottom = 0, 1
+    for amount in amounts:
+        numerator, denominator = amount.as_integer_ratio()
+        if bottom % denominator:
+            common = lcm(bottom, denominator)
+            top, bottom = top * (common // bottom), common
+        top += numerator * (bottom // denominator)
+    return Fraction(top, bottom)
 
 
 def rounded(value: Number, places: int = 2) -> Decimal:

@@ -5,7 +5,7 @@ from dataclasses import dataclass
 from enum import StrEnum
 from fractions import Fraction
 
-from .numbers import ZERO, rounded
+from .numbers import ZERO, rounded, total
 from .text import Text
 
 TOTAL_LABELS = {
@@ -93,10 +93,10 @@ class Totals:
 
     @classmethod
     def of(cls, amounts: Iterable[tuple[str, Fraction]]) -> "Totals":
-        sums: dict[str, Fraction] = {}
+        groups: dict[str, list[Fraction]] = {}
         for category, amount in amounts:
-            sums[str(category)] = sums.get(category, ZERO) + amount
-        return cls(**sums)
+            groups.setdefault(category, []).append(amount)
+        return cls(**{str(category): total(group) for category, group in groups.items()})
 
     def __getitem__(self, name: str) -> Fraction:
         amount: Fraction = getattr(self, name)
@@ -107,16 +107,16 @@ class Totals:
 
     @property
     def process(self) -> Fraction:
-        return sum((self[category] for category in PROCESS_CATEGORIES), ZERO)
+        return total(self[category] for category in PROCESS_CATEGORIES)
 
     @property
     def direct(self) -> Fraction:
-        return self.combustion + self.reductant + self.process - self.recovered
+        return total((self.combustion, self.reductant, self.process, -self.recovered))
 
     @property
     def total(self) -> Fraction:
-        bought, sold = self.electricity_in + self.heat_in, self.electricity_out + self.heat_out
-        return self.direct + bought - sold
+        sold = -self.electricity_out, -self.heat_out
+        return total((self.direct, self.electricity_in, self.heat_in, *sold))
 
     def documented(self) -> dict[str, str]:
         """The ten totals of `calc --json`, with six places."""

@@ -6,17 +6,17 @@ from dataclasses import dataclass
 from datetime import UTC, datetime
 from typing import Any
 
-from marshmallow import Schema, ValidationError, fields, validates_schema
+from marshmallow import ValidationError, fields
 
 from weighbook_factors.text import Text
 from weighbook_sync import errors, limits
 from weighbook_sync.digests import canonical, sha256
-from weighbook_sync.fields import Choice, Moment, Ref, Sha256, Uuid, problem, problems
+from weighbook_sync.fields import Choice, Moment, Record, Ref, Sha256, Uuid, problem, problems
 from weighbook_sync.kinds import KINDS
 from weighbook_sync.kinds.base import Data, Kind
 
 
-class ChangeSchema(Schema):
+class ChangeSchema(Record):
     id = Uuid("Id of this revision", "修订编号", required=True)
     entry_id = Uuid("Id that all revisions of the entry share", "记录编号", required=True)
     base_id = Uuid("Id of the revision that this one edits", "所改修订的编号")
@@ -27,8 +27,7 @@ class ChangeSchema(Schema):
     photos = fields.List(Sha256("Photo", "照片"), required=True)
     data = fields.Dict(required=True, metadata={"description": "Follows the kind's schema"})
 
-    @validates_schema
-    def _within_limits(self, data: Data, **_: Any) -> None:
+    def check(self, data: Data) -> None:
         if len(data["photos"]) > limits.PHOTOS_PER_ENTRY:
             raise problem("the limit is 12 photos an entry", "每条记录最多 12 张照片", "photos")
         if data.get("base_id") == data["id"]:
@@ -68,9 +67,9 @@ def parse(raw: Any) -> Change:
     return Change(**loaded, body=body, digest=sha256(body))
 
 
-def _load(schema: Schema, raw: Any) -> dict[str, Any]:
+def _load(schema: Record, raw: Any) -> dict[str, Any]:
     try:
-        loaded: dict[str, Any] = schema.load(raw)
+        return schema.read(raw)
     except ValidationError as error:
         path, cause = problems(error.messages)[0]
         # An unknown key is the sender's text, and may not even be valid Unicode.
@@ -79,7 +78,6 @@ def _load(schema: Schema, raw: Any) -> dict[str, Any]:
         if label:
             cause = Text("{label}: {cause}", "{label}：{cause}").format(label=label, cause=cause)
         raise errors.Refusal(errors.MALFORMED_CHANGE, field=path or None, problem=cause) from None
-    return loaded
 
 
 def make(

@@ -141,14 +141,12 @@ def _answers(receipt: Json, change: Json) -> bool:
     return (receipt.get("id"), receipt.get("digest")) == (change.get("id"), digest(change))
 
 
-def _batches(changes: Sequence[Json]) -> list[list[Json]]:
-    batches: list[list[Json]] = []
-    room = 0
-    for change in changes:
-        size = len(canonical(change).encode()) + 1
-        if size > room or len(batches[-1]) == limits.CHANGES_PER_PUSH:
-            batches.append([])
-            room = limits.PUSH_BYTES - 1000  # less the envelope
-        batches[-1].append(change)
-        room -= size
-    return batches
+def _batches(changes: Sequence[Json]) -> Iterator[Sequence[Json]]:
+    room = limits.PUSH_BYTES - 1000  # less the envelope
+    for start in range(0, len(changes), limits.CHANGES_PER_PUSH):
+        batch = changes[start : start + limits.CHANGES_PER_PUSH]
+        if len(batch) > 1 and len(canonical(list(batch)).encode()) > room:
+            yield from _batches(batch[: len(batch) // 2])
+            yield from _batches(batch[len(batch) // 2 :])
+        else:
+            yield batch

@@ -82,7 +82,7 @@ class Marked(Schema):
 
 class PushedSchema(Marked):
     receipts = fields.List(
-        fields.Nested(ReceiptSchema), required=True, **_about("One a change, in the same order")
+        Unchecked(ReceiptSchema), required=True, **_about("One a change, in the same order")
     )
 
 

@@ -45,7 +45,7 @@ _WAITING = timedelta(days=2)
 _COLUMNS = (
     "id, entry_id, enterprise_id, body, digest, seq, changed_seq, received_at, occurred_at, "
     "saved_at, source, device_id, kind, operator_id, material_id, store_id, instrument_id, ticket, "
-    "vehicle, quantity, unit, estimated, state, month, decided_by_id, decided_at"
+    "vehicle, quantity, unit, estimated, has_remark, state, month, decided_by_id, decided_at"
 )
 
 
@@ -241,7 +241,7 @@ class _History:
                 self.received[material] += kg * (kind == "receipt")
             arrival = id, id, "plant", body, digest, seq, self.seq, stored, stored, stored, "phone"
             facts = self.device, kind, "operator", material, "yard", "scale", ticket, vehicle
-            revisions.append((*arrival, *facts, f"{kg / 1000:.3f}", "t", False, *verdict))
+            revisions.append((*arrival, *facts, f"{kg / 1000:.3f}", "t", False, False, *verdict))
         marks = ", ".join("?" * len(revisions[0]))
         db.executemany(f"INSERT INTO revision ({_COLUMNS}) VALUES ({marks})", revisions)
         db.executemany("INSERT INTO revision_photo (revision_id, sha256) VALUES (?, ?)", photos)

@@ -5,6 +5,7 @@ from fractions import Fraction
 
 from tests.support.plant import change
 from weighbook.entries.intake import natural_month
+from weighbook.ledger.engine.entries import Entries
 from weighbook.ledger.engine.month import work_month
 from weighbook.ledger.engine.records import Basis, Carry, Material, Meter, Plant, Process, Supply
 from weighbook.ledger.frozen import entry_from
@@ -100,7 +101,7 @@ class Works:
         own = [entry for m, entry in self.entries if m == month]
         ahead = [e for m, e in self.entries if m > month and e.state == "approved"]
         basis = Basis(month=month, plant=self.plant, settings=self.settings, carry=carry or Carry())
-        return work_month(basis, own, ahead)
+        return work_month(basis, Entries.of(own), ahead)
 
     def books(self, last="2025-03", first="2025-01"):
         books, carry = [], None

@@ -8,8 +8,8 @@ from typing import NamedTuple
 import sqlalchemy as sa
 
 from weighbook.core.db import session
+from weighbook.core.sql import unindexed
 from weighbook.entries.models import Revision, histories
-from weighbook.review.sql import unindexed
 from weighbook_sync.states import State
 
 

@@ -10,11 +10,11 @@ import sqlalchemy as sa
 from weighbook.accounts.models import Enterprise
 from weighbook.core.db import session
 from weighbook.core.i18n import _l
+from weighbook.core.sql import unindexed
 from weighbook.entries.intake import SUBMITTED, normalised
 from weighbook.entries.models import Revision
 from weighbook.log.chain import SAVED
 from weighbook.log.models import RARE, LogRow
-from weighbook.review.sql import unindexed
 
 PAGE = 50
 STRETCH = 50_000

@@ -13,13 +13,13 @@ from weighbook.audit.values import Values, plain_words
 from weighbook.core import formats
 from weighbook.core.db import session
 from weighbook.core.i18n import _, local
+from weighbook.core.sql import unindexed
 from weighbook.entries.models import Revision, histories
 from weighbook.log.chain import SAVED
 from weighbook.log.models import LogRow
 from weighbook.periods.calendar import is_month
 from weighbook.review import facts, story
 from weighbook.review.directory import Directory
-from weighbook.review.sql import unindexed
 from weighbook_factors.defaults import find_default
 
 

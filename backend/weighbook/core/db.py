@@ -141,6 +141,7 @@ def _prepare(connection: Any, _: object) -> None:
             "busy_timeout=30000",
             "journal_mode=WAL",
             "synchronous=FULL",
+            "wal_autocheckpoint=4000",  # pages; at the usual 1,000, every third batch paid for one
             "foreign_keys=ON",
         ):
             connection.execute(f"PRAGMA {pragma}")

@@ -27,7 +27,8 @@ in_language = flask_babel.force_locale
 
 
 def language() -> str:
-    return str(flask_babel.get_locale() or "zh")
+    locale = flask_babel.get_locale()
+    return str(locale.language) if locale else "zh"
 
 
 def local(text: Text) -> str:

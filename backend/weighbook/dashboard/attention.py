@@ -10,12 +10,14 @@ from flask import url_for
 from weighbook.core import formats
 from weighbook.core.db import now, select_owned, session
 from weighbook.core.guards import can
-from weighbook.core.i18n import _, local
+from weighbook.core.i18n import _, language, local
+from weighbook.core.sql import unindexed
 from weighbook.devices.models import Device
 from weighbook.entries.models import Revision
 from weighbook.ledger.books import Ledger
 from weighbook.parameters.operations import is_fixed
 from weighbook.plant.models import Instrument, listed
+from weighbook.setup import checklist
 from weighbook_sync.states import PENDING, State
 
 _DUE_SOON = timedelta(days=30)
@@ -34,15 +36,26 @@ def _item(tone: str, text: str, endpoint: str, **values: Any) -> Item:
 
 def items(ledger: Ledger) -> list[Item]:
     found = [*_entries(ledger), *_months(ledger), *_instruments(ledger), *_phones(ledger)]
+    found += _set_up(ledger)
     return sorted(found, key=lambda item: ("bad", "warn", "info").index(item.tone))
 
 
+def _set_up(ledger: Ledger) -> Iterator[Item]:
+    """Until the first close, since a plant may do without a step for good."""
+    if ledger.closes or not can("setup.checklist"):
+        return
+    if left := [step.title for step in checklist.steps(ledger.enterprise) if not step.done]:
+        text = _("Set-up steps still to do: %(names)s", names=_some(left))
+        yield _item("warn", text, "setup.checklist")
+
+
 def _entries(ledger: Ledger) -> Iterator[Item]:
+    month = unindexed(Revision.month).label("month")
     query = (
-        sa.select(Revision.state, Revision.month, sa.func.count())
+        sa.select(Revision.state, month, sa.func.count())
         .filter_by(enterprise_id=ledger.enterprise.id)
         .where(Revision.state.in_(PENDING))
-        .group_by(Revision.state, Revision.month)
+        .group_by(Revision.state, month)
     )
     rows = session.execute(query).all()
     for state, tone, text in (
@@ -55,7 +68,7 @@ def _entries(ledger: Ledger) -> Iterator[Item]:
                 yield _item(tone, text.format(count), "review.queue")
             else:
                 yield _item(tone, text.format(count), "review.search", state=state)
-    if late := sum(n for _state, month, n in rows if month in ledger.closes):
+    if late := sum(n for _state, name, n in rows if name in ledger.closes):
         yield _item("warn", _("Entries for closed months: %(count)s", count=late), "closing.late")
 
 
@@ -99,4 +112,5 @@ def _phones(ledger: Ledger) -> Iterator[Item]:
 
 
 def _some(names: list[str]) -> str:
-    return ", ".join(names[:4]) + ", …" * (len(names) > 4)
+    comma = "、" if language() == "zh" else ", "
+    return comma.join(names[:4] + ["…"] * (len(names) > 4))

@@ -12,6 +12,7 @@ import sqlalchemy as sa
 from weighbook.accounts.models import Enterprise, Membership
 from weighbook.core.db import now, session
 from weighbook.core.i18n import both
+from weighbook.core.sql import insert_many
 from weighbook.entries.models import Revision, RevisionPhoto, Source
 from weighbook.log import chain
 from weighbook.periods.calendar import Calendar
@@ -24,6 +25,7 @@ from weighbook_sync.kinds.stock import settled_weight
 from weighbook_sync.states import Event, State, after
 
 SUBMITTED = "entry.submitted"
+_SEPARATORS, _PADDING = re.compile(r"[\s\-_.·]+"), re.compile("(?<![0-9])0+(?=[0-9])| ")
 _COPIED = (
     "material_id",
     "store_id",
@@ -44,6 +46,10 @@ _KNOWN = sa.union_all(
         for target, model in REFERENCED.items()
     ),
 )
+_RELATED = sa.select(
+    *(Revision.id, Revision.enterprise_id, Revision.entry_id),
+    *(Revision.base_id, Revision.state, Revision.digest),
+).where(Revision.id.in_(sa.bindparam("ids")) | Revision.entry_id.in_(sa.bindparam("entries")))
 
 
 @dataclass(frozen=True)
@@ -62,9 +68,11 @@ class Stored(NamedTuple):
 
 def normalised(text: str | None) -> str | None:
     """A ticket, plate or batch as it is compared: `ｂ- 00123` and `B123` are the same."""
-    plain = re.sub(r"[\s\-_.·]+", " ", unicodedata.normalize("NFKC", text or "").upper())
+    if not text:
+        return None
+    plain = _SEPARATORS.sub(" ", unicodedata.normalize("NFKC", text).upper())
     # Cut to what every database can index.
-    return re.sub(r"(?<![0-9])0+(?=[0-9])| ", "", plain)[:200] or None
+    return _PADDING.sub("", plain)[:200] or None
 
 
 def natural_month(change: Change, calendar: Calendar) -> str:
@@ -96,6 +104,7 @@ def projection(change: Change) -> dict[str, Any]:
         "unit": unit,
         "settled": None if settled is None else Amount.of(settled, data["unit"]).quantity,
         "estimated": bool(data.get("estimate_method")),
+        "has_remark": bool(data.get("remark")),
     }
 
 
@@ -153,11 +162,8 @@ class _Batch:
         self.photos: list[dict[str, str]] = []
         self.steps: list[chain.Step] = []
 
-        r = Revision
-        query = sa.select(r.id, r.enterprise_id, r.entry_id, r.base_id, r.state, r.digest).where(
-            r.id.in_([c.id for c in changes]) | r.entry_id.in_([c.entry_id for c in changes])
-        )
-        for row in session.execute(query):
+        wanted = {"ids": [c.id for c in changes], "entries": [c.entry_id for c in changes]}
+        for row in session.connection().execute(_RELATED, wanted):
             ours = row.enterprise_id == enterprise.id
             self.digests[row.id] = row.digest if ours else None
             if ours:
@@ -225,10 +231,8 @@ class _Batch:
         return None
 
     def write(self) -> None:
-        if self.new:
-            session.connection().execute(sa.insert(Revision), list(self.new.values()))
-        if self.photos:
-            session.connection().execute(sa.insert(RevisionPhoto), self.photos)
+        insert_many(Revision, list(self.new.values()))
+        insert_many(RevisionPhoto, self.photos)
         if self.edited:
             session.execute(sa.update(Revision), self.edited)
         chain.append(self.enterprise_id, self.steps, self.at)

@@ -14,6 +14,9 @@ from weighbook_sync.kinds import KINDS
 from weighbook_sync.kinds.base import Data
 from weighbook_sync.states import State
 
+# The log's action when a new cut-off day or time zone moves revisions to other months.
+MONTHS_MOVED = "entries.months_moved"
+
 
 class Source(StrEnum):
     PHONE = "phone"
@@ -44,7 +47,12 @@ class Revision(Owned):
         _partial_index("state = 'approved' AND vehicle IS NOT NULL", "vehicle", "occurred_at"),
         _partial_index("file_sha256 IS NOT NULL", "file_sha256", "occurred_at"),
         sa.Index(None, "entry_id"),
-        sa.Index(None, "enterprise_id", "month", "state", "kind", "changed_seq"),
+        # It holds what a search reads too, since a month's rows are twenty times its size.
+        sa.Index(
+            "ix_revision_month",
+            *("enterprise_id", "month", "state", "kind", "changed_seq"),
+            *("ticket", "vehicle", "batch", "has_remark"),
+        ),
         sa.Index(None, "enterprise_id", "state", "occurred_at"),
         sa.Index(None, "enterprise_id", "changed_seq"),
     )
@@ -81,6 +89,7 @@ class Revision(Owned):
     unit: Mapped[str | None]  # a base unit: t, L, m3, Nm3, MWh, GJ or kVAh
     settled: Mapped[Decimal | None]  # the quantity less its deductions, where it has any
     estimated: Mapped[bool]
+    has_remark: Mapped[bool]
 
     # What has happened to it since. The log holds each step.
     state: Mapped[str]
@@ -99,8 +108,7 @@ class Revision(Owned):
     @cached_property
     def data(self) -> Data:
         """The change's data, with decimals and dates."""
-        data: Data = KINDS[self.kind].load(self.change["data"])
-        return data
+        return KINDS[self.kind].read(self.change["data"])
 
     @property
     def photos(self) -> list[str]:

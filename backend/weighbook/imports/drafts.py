@@ -67,7 +67,7 @@ def finish(
         if is_sound:
             amount: Amount | None = Amount.of(Decimal(data["net"]), data["unit"])
         else:
-            amount = kind.amount(kind.load(data))
+            amount = kind.amount(kind.read(data))
     except ValidationError as error:
         path, cause = problems(error.messages)[0]
         label = getattr(kind.fields.get(name := path.split(".")[0]), "label", None)

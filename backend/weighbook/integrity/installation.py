@@ -12,6 +12,7 @@ import sqlalchemy as sa
 from weighbook.accounts.models import Membership
 from weighbook.core.db import Model, session
 from weighbook.core.i18n import both
+from weighbook.core.sql import unindexed
 from weighbook.entries.intake import projection
 from weighbook.entries.models import Revision, RevisionPhoto
 from weighbook.evidence.models import Evidence
@@ -187,5 +188,6 @@ def _files(enterprise_id: str, replay: Replay) -> int:
 
 def _file_of_entry(enterprise_id: str, hash_: str) -> Text:
     query = sa.select(Revision.entry_id).join(RevisionPhoto)
-    query = query.where(RevisionPhoto.sha256 == hash_, Revision.enterprise_id + "" == enterprise_id)
+    ours = unindexed(Revision.enterprise_id) == enterprise_id
+    query = query.where(RevisionPhoto.sha256 == hash_, ours)
     return file_name(hash_, session.scalar(query.limit(1)))

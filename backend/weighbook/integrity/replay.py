@@ -12,11 +12,11 @@ from weighbook.closing.operations import CLOSED, REOPENED
 from weighbook.core.i18n import both
 from weighbook.entries import verdicts
 from weighbook.entries.intake import SUBMITTED
+from weighbook.entries.models import MONTHS_MOVED
 from weighbook.evidence.operations import STORED
 from weighbook.integrity.findings import MISSHAPEN, Findings, entry_name, file_name
 from weighbook.integrity.links import Links, Record
 from weighbook.log.chain import SAVED
-from weighbook.setup.enterprise import MONTHS_MOVED
 from weighbook_sync.digests import Cursor, sha256
 from weighbook_sync.states import State
 

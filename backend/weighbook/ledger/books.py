@@ -12,7 +12,7 @@ from weighbook.core.db import now, session
 from weighbook.core.failures import invalid
 from weighbook.core.i18n import both
 from weighbook.entries.models import Revision
-from weighbook.ledger import loading, tolerances
+from weighbook.ledger import current, loading, tolerances
 from weighbook.ledger.book import Book
 from weighbook.ledger.engine import crosschecks, shortfalls
 from weighbook.ledger.engine.month import work_month
@@ -51,7 +51,7 @@ def would_go_negative(
     stock = [r for r in revisions if r.kind in (*MOVEMENTS, "count") and ledger.has(r.month)]
     for month, members in groupby(sorted(stock, key=lambda r: r.month), lambda r: r.month):
         group = list(members)
-        entries = loading.entries(enterprise.id, month, {r.material_id or "" for r in group})
+        entries = current.entries(enterprise.id, month)
         basis = Basis(
             month=month,
             plant=ledger.plant,
@@ -171,7 +171,7 @@ class Ledger:
         for known in slot[:]:
             if (known.basis, known.ahead) == (basis, changes):
                 return known
-        entries = loading.entries(enterprise.id, month)
+        entries = current.entries(enterprise.id, month)
         book, left = work_month(basis, entries, [loading.entry_of(revision) for revision in ahead])
         worked = Month(book, left, basis, changes)
         slot[:] = [worked]

@@ -11,6 +11,7 @@ from typing import Any
 from weighbook.entries.intake import projection
 from weighbook.ledger import codec
 from weighbook.ledger.book import Book
+from weighbook.ledger.engine.entries import Entries
 from weighbook.ledger.engine.month import Worked, work_month
 from weighbook.ledger.engine.records import Basis, Carry, Entry
 from weighbook_sync.changes import parse
@@ -46,7 +47,7 @@ def entry_from(change: Mapping[str, Any]) -> Entry:
 def rework(month: Month, entries: Sequence[Entry], carry: Carry | None = None) -> Worked:
     """With the month's own set-up data and factors, and its own opening state unless given."""
     basis = replace(month.basis, carry=carry or month.basis.carry)
-    return work_month(basis, entries, [entry_from(change) for change in month.ahead])
+    return work_month(basis, Entries.of(entries), [entry_from(change) for change in month.ahead])
 
 
 def recompute(frozen: dict[str, Any], changes: Iterable[Mapping[str, Any]]) -> Worked:

@@ -14,6 +14,7 @@ import sqlalchemy as sa
 
 from weighbook.accounts.models import Enterprise, Membership, User
 from weighbook.core.db import session
+from weighbook.core.sql import unindexed
 from weighbook.entries.models import Revision
 from weighbook.ledger.engine import records
 from weighbook.ledger.engine.records import MOVEMENTS, Entry
@@ -69,15 +70,18 @@ def entry_of(revision: Revision) -> Entry:
     return Entry._make((*values, {} if revision.kind in MOVEMENTS else revision.data))
 
 
-def entries(enterprise_id: str, month: str, stock_of: Collection[str] = ()) -> list[Entry]:
-    """The month's approved and pending revisions; with `stock_of`, what moves those materials."""
+def entries(enterprise_id: str, month: str, entry_ids: Collection[str] = ()) -> list[Entry]:
+    """The month's approved and pending revisions; with `entry_ids`, only theirs."""
     r = Revision
-    where = [r.enterprise_id == enterprise_id, r.month == month, r.state.in_(LIVE)]
+    column = unindexed if entry_ids else lambda indexed: indexed
+    where = [
+        column(r.enterprise_id) == enterprise_id,
+        column(r.month) == month,
+        column(r.state).in_(LIVE),
+    ]
     others = [kind for kind in KINDS if kind not in MOVEMENTS]
-    if stock_of:
-        # As expressions, so that the index by month is used and not the material's whole history.
-        where.append((r.material_id + "").in_(stock_of) | (r.to_material_id + "").in_(stock_of))
-        others = ["count"]
+    if entry_ids:
+        where.append(r.entry_id.in_(entry_ids))
     detailed = session.execute(sa.select(*_COLUMNS, r.body).where(*where, r.kind.in_(others)))
     found = [Entry._make((*row[:-1], _data(row.kind, row.body))) for row in detailed]
     return found + _movements([*where, r.kind.in_(MOVEMENTS)])
@@ -112,7 +116,7 @@ def _movements(where: list[sa.ColumnElement[bool]]) -> list[Entry]:
 
 
 def _data(kind: str, body: str) -> Any:
-    return KINDS[kind].load(json.loads(body)["data"])
+    return KINDS[kind].read(json.loads(body)["data"])
 
 
 def _approved(enterprise_id: str, kind: str, first: str, last: str) -> list[Any]:
@@ -147,8 +151,10 @@ def first_month(enterprise: Enterprise) -> str | None:
     """Where the ledger begins: at its first approved entry, or the first day of an invoice."""
     r = Revision
     query = sa.select(r.month).filter_by(enterprise_id=enterprise.id)
-    # "|| ''" keeps SQLite on the index by month, where the first row is the answer.
-    first = session.scalar(query.where(r.state + "" == State.APPROVED).order_by(r.month).limit(1))
+    # On the index by month, the first row is the answer.
+    first = session.scalar(
+        query.where(unindexed(r.state) == State.APPROVED).order_by(r.month).limit(1)
+    )
     if first is None:
         return None
     billed = sa.select(r).where(*_approved(enterprise.id, "invoice", first, shift(first, REACH)))

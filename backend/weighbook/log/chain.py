@@ -8,6 +8,7 @@ from typing import NamedTuple
 import sqlalchemy as sa
 
 from weighbook.core.db import Model, Owned, now, session
+from weighbook.core.sql import insert_many
 from weighbook.log.models import LogHead, LogRow
 from weighbook_sync.digests import GENESIS, Cursor, canonical, link
 
@@ -16,7 +17,6 @@ SAVED = ".saved"
 # Built once: every change runs these, and building a statement costs more than running it.
 _AT_HEAD = sa.update(LogHead).where(LogHead.enterprise_id == sa.bindparam("enterprise"))
 _LOCK = _AT_HEAD.values(seq=LogHead.seq).returning(LogHead.seq, LogHead.hash)
-_INSERT = sa.insert(LogRow)
 
 
 class Step(NamedTuple):
@@ -75,9 +75,10 @@ def append(enterprise_id: str, steps: Sequence[Step], at: datetime | None = None
             }
         )
     if rows:
-        connection = session.connection()
-        connection.execute(_INSERT, rows)
-        connection.execute(_AT_HEAD, {"enterprise": enterprise_id, "seq": seq, "hash": hash_})
+        insert_many(LogRow, rows)
+        session.connection().execute(
+            _AT_HEAD, {"enterprise": enterprise_id, "seq": seq, "hash": hash_}
+        )
     return Cursor(seq, hash_)
 
 

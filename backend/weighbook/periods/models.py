@@ -31,10 +31,11 @@ class MonthClose(Owned):
     closed_by_id: Mapped[str] = mapped_column(sa.ForeignKey("user.id"))
     log_seq: Mapped[int]
     log_hash: Mapped[str]
-    frozen: Mapped[dict[str, Any]] = mapped_column(deferred=True)
     reopened_at: Mapped[datetime | None]
     reopened_by_id: Mapped[str | None] = mapped_column(sa.ForeignKey("user.id"))
     reopened_because: Mapped[str | None]
+    # Last, because SQLite reads through a long value to reach the columns after it.
+    frozen: Mapped[dict[str, Any]] = mapped_column(deferred=True)
 
 
 def closed_months(enterprise_id: str) -> set[str]:

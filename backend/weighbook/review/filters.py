@@ -9,12 +9,12 @@ from flask import request
 from weighbook.accounts.access import visitor
 from weighbook.core.failures import invalid
 from weighbook.core.i18n import both
+from weighbook.core.sql import json_text, unindexed
 from weighbook.entries.intake import normalised
 from weighbook.entries.models import Revision
 from weighbook.periods.calendar import is_month
 from weighbook.plant.models import REFERENCED
 from weighbook.review.scope import of_processes
-from weighbook.review.sql import json_text, unindexed
 
 _REFERENCES = ("material_id", "store_id", "process_id", "instrument_id")
 _NAMES = (
@@ -75,4 +75,4 @@ def _mentions(words: str) -> sa.ColumnElement[bool]:
     r, code = Revision, normalised(words) or words
     remark = json_text(r.body, "data", "remark").icontains(words, autoescape=True)
     numbers = (column.contains(code, autoescape=True) for column in (r.ticket, r.vehicle, r.batch))
-    return sa.or_(*numbers, r.body.contains('"remark":') & remark)
+    return sa.or_(*numbers, r.has_remark & remark)

@@ -7,11 +7,11 @@ import sqlalchemy as sa
 
 from weighbook.accounts.models import Enterprise
 from weighbook.core.db import exact_sum, now, session
+from weighbook.core.sql import unindexed
 from weighbook.entries.intake import normalised
 from weighbook.entries.models import Revision
 from weighbook.periods.calendar import months_between, months_of_year, shift
 from weighbook.review.filters import Filters, conditions
-from weighbook.review.sql import unindexed
 from weighbook_sync.kinds import KINDS
 from weighbook_sync.states import LIVE, PENDING, State
 

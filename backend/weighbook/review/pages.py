@@ -16,6 +16,7 @@ from weighbook.core.forms import Form, LongWordsField
 from weighbook.core.i18n import _, _l, local
 from weighbook.core.menu import Group, in_menu
 from weighbook.core.paging import paginate
+from weighbook.core.sql import unindexed
 from weighbook.entries.models import Revision
 from weighbook.evidence.operations import held
 from weighbook.log import chain
@@ -24,7 +25,6 @@ from weighbook.review.checks.batch import Batch
 from weighbook.review.directory import Directory
 from weighbook.review.listing import lines
 from weighbook.review.sheet import Sheet
-from weighbook.review.sql import unindexed
 from weighbook_sync import errors, limits, states
 from weighbook_sync.errors import Refusal
 from weighbook_sync.kinds import KINDS

@@ -4,10 +4,10 @@ import sqlalchemy as sa
 
 from weighbook.accounts.models import Membership
 from weighbook.core.db import session
+from weighbook.core.sql import unindexed
 from weighbook.entries.models import Revision
 from weighbook.review import scope
 from weighbook.review.filters import Filters, conditions
-from weighbook.review.sql import unindexed
 from weighbook_sync.states import PENDING, State
 
 TABS = (State.SUBMITTED, State.RETURNED, State.OPEN)

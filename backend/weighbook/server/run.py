@@ -2,6 +2,7 @@
 
 import asyncio
 import contextlib
+import gc
 import io
 import socket
 import threading
@@ -59,6 +60,9 @@ def run(app: Flask, listener: socket.socket, options: Options | None = None) -> 
         timeout_graceful_shutdown=5,
     )
     server = Doorway(config, lambda: identity.tls) if identity.tls else uvicorn.Server(config)
+    # A full collection walks every module and cached month, and would stall a page for 200 ms.
+    gc.freeze()
+    gc.set_threshold(20_000, 20, 50)
     # Windows' default loop stops accepting after a client resets its connection.
     with (
         contextlib.suppress(KeyboardInterrupt),

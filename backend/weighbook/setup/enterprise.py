@@ -12,7 +12,7 @@ from weighbook.core.db import session
 from weighbook.core.failures import invalid
 from weighbook.core.i18n import both
 from weighbook.entries.intake import natural_month
-from weighbook.entries.models import Revision
+from weighbook.entries.models import MONTHS_MOVED, Revision
 from weighbook.log import chain
 from weighbook.periods.calendar import Calendar
 from weighbook.periods.models import closed_months
@@ -21,7 +21,6 @@ from weighbook.setup.changes import differing, keeping_the_rest_valid
 from weighbook_sync.changes import parse
 from weighbook_sync.kinds import KINDS
 
-MONTHS_MOVED = "entries.months_moved"
 FIXED_BY_A_CLOSE = ("method", "cutoff_day", "time_zone")
 _STEP_SIZE = 1000
 # Kinds whose month can follow from their data instead of their time.

@@ -1,8 +1,6 @@
 """Laboratory results for one batch or, with no batch, for a month."""
 
-from typing import Any
-
-from marshmallow import Schema, validates_schema
+from marshmallow import Schema
 
 from weighbook_factors.text import Text
 from weighbook_sync.fields import Choice, MonthName, Number, Percent, Rows, Words, problem
@@ -55,8 +53,7 @@ class Assay(Kind):
     # By mass for a carbonate, by volume for a gas.
     components = Rows(Component, "Components", "组分")
 
-    @validates_schema
-    def _usable(self, data: Data, **_: Any) -> None:
+    def check(self, data: Data) -> None:
         components = data.get("components", ())
         if not components and not any(name in data for name in _RESULTS):
             raise problem("give at least one result", "请至少填写一项化验结果")

@@ -4,10 +4,8 @@ from collections.abc import Mapping
 from decimal import Context, Decimal
 from typing import Any, ClassVar, NamedTuple
 
-from marshmallow import Schema
-
 from weighbook_factors.text import Text
-from weighbook_sync.fields import Choice, MonthName, Ref, Words
+from weighbook_sync.fields import Choice, MonthName, Record, Ref, Words
 
 Data = Mapping[str, Any]
 
@@ -63,7 +61,7 @@ def closes_month_field() -> MonthName:
     return MonthName("Month that it closes", "所结月份")
 
 
-class Kind(Schema):
+class Kind(Record):
     """The schema of one kind's data, and what can be read from that data."""
 
     name: ClassVar[str]

@@ -1,9 +1,5 @@
 """A billed quantity for a period, or a green-power certificate."""
 
-from typing import Any
-
-from marshmallow import validates_schema
-
 from weighbook_factors.text import Text
 from weighbook_sync.fields import Choice, Day, Flag, Number, Ref, Signed, Words, problem
 from weighbook_sync.kinds.base import Amount, Data, Kind, material_field, unit_field
@@ -30,8 +26,7 @@ class Invoice(Kind):
     pressure_mpa = Number("Absolute steam pressure (MPa)", "蒸汽绝对压力（MPa）")
     temperature_c = Signed("Steam or water temperature (°C)", "蒸汽或热水温度（℃）")
 
-    @validates_schema
-    def _period(self, data: Data, **_: Any) -> None:
+    def check(self, data: Data) -> None:
         days = (data["period_end"] - data["period_start"]).days
         if days < 0:
             raise problem("this is before the first day", "早于起始日", "period_end")

@@ -1,9 +1,5 @@
 """A meter's value at a moment. Its unit and multiplier are the instrument's."""
 
-from typing import Any
-
-from marshmallow import validates_schema
-
 from weighbook_factors.text import Text
 from weighbook_sync.fields import Flag, Number, Percent, Ref, Signed, problem
 from weighbook_sync.kinds.base import Data, Kind, closes_month_field
@@ -24,8 +20,7 @@ class Reading(Kind):
     co2_pct = Percent("CO₂ in the off-gas (%)", "尾气 CO₂ 浓度（%）")
     closes_month = closes_month_field()
 
-    @validates_schema
-    def _whole_replacement(self, data: Data, **_: Any) -> None:
+    def check(self, data: Data) -> None:
         if ("old_meter_final" in data) != ("new_meter_start" in data):
             raise problem(
                 "a replacement needs the old meter's last and the new meter's first reading",

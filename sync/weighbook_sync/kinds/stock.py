@@ -1,9 +1,8 @@
 """The kinds that weigh stock: receipt, issue, putback, outbound, transfer and count."""
 
 from decimal import Decimal, localcontext
-from typing import Any
 
-from marshmallow import Schema, validates_schema
+from marshmallow import Schema
 
 from weighbook_factors.text import Text
 from weighbook_sync.fields import Choice, Number, Ref, Rows, Words, problem
@@ -76,8 +75,7 @@ class Weighing(Kind):
     batch = Words("Batch", "批次")
     vehicle = Words("Vehicle", "车号")
 
-    @validates_schema
-    def _one_weight(self, data: Data, **_: Any) -> None:
+    def check(self, data: Data) -> None:
         on_scale = "gross" in data or "tare" in data
         if ("bags" in data) != ("bag_weight" in data):
             missing = "bag_weight" if "bags" in data else "bags"
@@ -146,8 +144,8 @@ class Transfer(Weighing):
     to_store_id = Ref("store", "To store", "调入仓库", required=True)
     to_material_id = Ref("material", "Becomes material", "转为物料")
 
-    @validates_schema
-    def _moves_something(self, data: Data, **_: Any) -> None:
+    def check(self, data: Data) -> None:
+        super().check(data)
         same_material = data.get("to_material_id", data["material_id"]) == data["material_id"]
         if same_material and data["to_store_id"] == data["store_id"]:
             raise problem(

@@ -85,3 +85,8 @@ def test_more_entries_take_no_more_queries(office, plant, two_years):
     for _ in range(10):
         plant.approved("issue", "2025-03-07 08:00", net="1")
     assert queries() == before
+
+
+def test_a_new_plants_admin_is_led_back_to_the_checklist(office):
+    assert "Set-up steps still to do" in office("admin").get("/dashboard").text
+    assert "Set-up steps still to do" not in office("supervisor").get("/dashboard").text

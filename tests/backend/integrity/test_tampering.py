@@ -26,7 +26,7 @@ def revision(change):
 ROW = "enterprise_id = 'plant' AND seq = {issue_seq}"
 COPIED = (
     "enterprise_id, body, digest, seq, received_at, source, kind, operator_id, occurred_at, "
-    "saved_at, estimated, state, month, changed_seq"
+    "saved_at, estimated, has_remark, state, month, changed_seq"
 )
 # What someone does to the database, and the start of each line that this must bring.
 TAMPERINGS = {

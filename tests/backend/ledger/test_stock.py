@@ -190,3 +190,16 @@ def test_an_unclassified_material_leaves_the_total_incomplete(works):
     works.material("mystery")
     works.add("receipt", "03-02 08:00", "1", material_id="mystery")
     assert found(works.book(), "unclassified")[0].blocks
+
+
+def test_organics_that_are_only_ever_fed_hold_no_stock():
+    works = Works("waste-battery")
+    works.material("residue", category="organics", factor=F("1.5"))
+    works.add("assay", "03-01 08:00", material_id="residue", source="lab", content_pct="100")
+    works.add("issue", "03-03 08:00", "4", material_id="residue")
+    book = works.book()
+    assert (book.stock, book.result.totals.total) == ((), 6)
+    assert [finding.code for finding in book.findings] == ["no_output"]
+
+    works.add("receipt", "03-02 08:00", "1", material_id="residue")
+    assert works.book().stock[0].closing == -3

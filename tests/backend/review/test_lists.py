@@ -144,12 +144,12 @@ def add_a_bit_of_everything(plant, times):
 @pytest.mark.parametrize(("url", "most"), [("/review", 50), ("/entries", 16)])
 def test_a_longer_list_takes_no_more_queries(plant, office, url, most):
     boss, counts = office("supervisor"), []
-    for times, rows in ((2, 8), (9, 44)):
+    for times, rows in ((1, 4), (1, 8), (9, 44)):
         add_a_bit_of_everything(plant, times)
         with counted_queries() as statements:
             assert len(listed(boss.get(url))) == rows
         counts.append(len(statements))
-    assert counts[1] <= counts[0] <= most
+    assert counts[2] <= counts[1] <= most  # the first read the month, and the others its changes
 
 
 def test_no_query_of_the_queue_reads_all_of_an_enterprises_revisions(plant, office):

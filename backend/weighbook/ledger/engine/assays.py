@@ -10,7 +10,7 @@ from functools import reduce
 from weighbook.ledger.book import ZERO, AssayRow, ParameterRow
 from weighbook.ledger.engine.flows import Flow, Flows
 from weighbook.ledger.engine.records import CARBON_BEARING, Entry
-from weighbook.ledger.engine.sheet import Sheet, total, weighted_mean
+from weighbook.ledger.engine.sheet import Sheet, weighted_mean
 from weighbook.periods.calendar import shift
 from weighbook_factors import (
     TERMS,
@@ -22,6 +22,7 @@ from weighbook_factors import (
     ncv_to_as_received,
     to_as_received,
 )
+from weighbook_factors.numbers import total
 from weighbook_factors.problems import refuse
 from weighbook_sync.kinds.base import EXACT
 
@@ -67,7 +68,7 @@ def work(sheet: Sheet, flows: Flows) -> Assays:
 
 
 def _mass(flows: list[Flow], batch: str) -> Fraction:
-    weighed = [(flow.batches[batch], flow.scale) for flow in flows if batch in flow.batches]
+    weighed = [(f.run.batches[batch], f.scale) for f in flows if batch in f.run.batches]
     if all(scale == 1 for _, scale in weighed):  # as nearly always, and Decimals add far quicker
         return Fraction(reduce(EXACT.add, (mass for mass, _ in weighed), Decimal(0)))
     return total(Fraction(mass) * scale for mass, scale in weighed)
@@ -81,11 +82,11 @@ def _work_material(
         flow
         for flow in flows
         if flow.column == "receipts"
-        or (flow.column == "transfers_in" and flow.entries[0].material_id != material_id)
+        or (flow.column == "transfers_in" and flow.run.first.material_id != material_id)
     ]
     assayed = {entry.batch for entry in entries if entry.batch}
     if not sheet.is_trial:
-        for batch in {batch for flow in came for batch in flow.batches if batch} - assayed:
+        for batch in {batch for flow in came for batch in flow.run.batches if batch} - assayed:
             assays.batches[f"{material_id}/{batch}"] = _mass(came, batch)
     if not entries:
         return

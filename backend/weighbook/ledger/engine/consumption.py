@@ -6,10 +6,11 @@ from fractions import Fraction
 
 from weighbook.ledger.book import ZERO, Consumption
 from weighbook.ledger.engine.records import CARBON_BEARING, ENERGY, Supply
-from weighbook.ledger.engine.sheet import Sheet, total
+from weighbook.ledger.engine.sheet import Sheet
 from weighbook.ledger.engine.sources import Figure, Sources, joined
 from weighbook.ledger.engine.units import Heated, amount
 from weighbook_factors import Text
+from weighbook_factors.numbers import total
 
 _BELOW_ZERO = Text(
     "consumption comes to {amount}. It counts as zero, and the rest comes off the next month's",

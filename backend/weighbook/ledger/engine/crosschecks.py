@@ -7,9 +7,10 @@ from typing import NamedTuple
 
 from weighbook.ledger.book import ZERO, Book, CrossCheck, StockRow
 from weighbook.ledger.engine.records import ENERGY, Place
-from weighbook.ledger.engine.sheet import Sheet, subject, total
+from weighbook.ledger.engine.sheet import Sheet, subject
 from weighbook.ledger.engine.sources import Figure, Sources
 from weighbook_factors import Text
+from weighbook_factors.numbers import total
 
 
 class Kind(NamedTuple):

@@ -12,7 +12,7 @@ from weighbook.ledger.engine.assays import Assays
 from weighbook.ledger.engine.consumption import Consumed
 from weighbook.ledger.engine.parameters import Parameters
 from weighbook.ledger.engine.records import CARBON_BEARING, ENERGY
-from weighbook.ledger.engine.sheet import Sheet, total, weighted_mean
+from weighbook.ledger.engine.sheet import Sheet, weighted_mean
 from weighbook.ledger.engine.sources import Sources
 from weighbook.ledger.engine.units import amount, heat_keys
 from weighbook_factors import (
@@ -27,6 +27,7 @@ from weighbook_factors import (
     Value,
     calculate_valid,
 )
+from weighbook_factors.numbers import total
 from weighbook_factors.problems import refuse
 
 _SOURCES = {"carbonate": Source.PROCESS, "organics": Source.ORGANICS}

@@ -7,9 +7,10 @@ from fractions import Fraction
 
 from weighbook.ledger.book import ZERO, MeterRow, Tickets
 from weighbook.ledger.engine.records import Dial, Entry, Meter
-from weighbook.ledger.engine.sheet import Sheet, total
+from weighbook.ledger.engine.sheet import Sheet
 from weighbook.ledger.engine.units import Heated, optional, to_material_unit
 from weighbook_factors import InputError, Text, gas_to_normal, gauge_to_absolute, off_gas_co2, shown
+from weighbook_factors.numbers import total
 from weighbook_sync.kinds.base import UNITS
 
 _BACKWARDS = Text(

@@ -1,6 +1,6 @@
 """Runs the rules in order: from one month's entries to its book and the next month's start."""
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Sequence
 from dataclasses import replace
 from typing import NamedTuple
 
@@ -18,9 +18,11 @@ from weighbook.ledger.engine import (
     stock,
 )
 from weighbook.ledger.engine.emissions import Emissions
-from weighbook.ledger.engine.records import MOVEMENTS, Basis, Carry, Entry
-from weighbook.ledger.engine.sheet import Sheet, total
+from weighbook.ledger.engine.entries import Entries, runs_of
+from weighbook.ledger.engine.records import Basis, Carry, Entry
+from weighbook.ledger.engine.sheet import Sheet
 from weighbook_factors import Text, Totals
+from weighbook_factors.numbers import total
 
 _UNCLASSIFIED = Text(
     "it is not classified, so nothing of it is in the total. Set its category",
@@ -33,37 +35,34 @@ class Worked(NamedTuple):
     carry: Carry
 
 
-def work_month(basis: Basis, entries: Sequence[Entry], ahead: Sequence[Entry] = ()) -> Worked:
-    """`entries` are the month's approved and pending revisions, in any order.
+def work_month(basis: Basis, entries: Entries, ahead: Sequence[Entry] = ()) -> Worked:
+    """`entries` are the month's approved and pending revisions.
 
     `ahead` are approved readings and invoices of later months that may reach back into this one.
     """
-    approved = [entry for entry in entries if entry.state == "approved"]
-    waiting = [entry for entry in entries if entry.state != "approved"]
-    sheet = Sheet(basis, approved, ahead)
-    moved = flows.gather(sheet)
+    sheet = Sheet(basis, entries.others, ahead)
+    moved = flows.gather(sheet, entries.runs.values())
     book, carry = _work(sheet, moved)
-    book = replace(book, pending=pending.work(basis.plant, waiting))
-    # Of two rival corrections only one can be approved; which is shown must not depend on order.
-    submitted = {e.entry_id: e for e in sorted(waiting, key=repr) if e.state == "submitted"}
-    if submitted:
-        trial = Sheet(basis, _changed(approved, submitted), ahead, trial=True)
-        hoped = _work(trial, flows.merged(moved, flows.gather(trial))).book.result.totals
+    book = replace(book, pending=pending.work(basis.plant, entries.waiting))
+    if submitted := entries.submitted():
+        changed = _changed(entries, submitted)
+        trial = Sheet(basis, changed, ahead, trial=True)
+        more = flows.gather(trial, runs_of(changed))
+        hoped = _work(trial, flows.merged(moved, more)).book.result.totals
         now = vars(book.result.totals)
         change = Totals.of((name, amount - now[name]) for name, amount in vars(hoped).items())
         book = replace(book, pending_tco2=change)
     return Worked(book, carry)
 
 
-def _changed(approved: list[Entry], submitted: dict[str, Entry]) -> Iterator[Entry]:
+def _changed(entries: Entries, submitted: dict[str, Entry]) -> list[Entry]:
     """The month once all is approved, but of its many movements only what would change."""
-    yield from submitted.values()
-    for entry in approved:
-        if entry.entry_id not in submitted:
-            if entry.kind not in MOVEMENTS:
-                yield entry
-        elif entry.kind in MOVEMENTS and entry.quantity:
-            yield entry._replace(quantity=entry.quantity.copy_negate())
+    corrected = filter(None, map(entries.movements.get, submitted))
+    return [
+        *submitted.values(),
+        *(entry for entry in entries.others if entry.entry_id not in submitted),
+        *(e._replace(quantity=e.quantity.copy_negate()) for e in corrected if e.quantity),
+    ]
 
 
 def _work(sheet: Sheet, moved: flows.Flows) -> Worked:

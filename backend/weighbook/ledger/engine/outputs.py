@@ -6,8 +6,9 @@ from dataclasses import replace
 from fractions import Fraction
 
 from weighbook.ledger.book import OutputRow
-from weighbook.ledger.engine.sheet import Sheet, total, weighted_mean
+from weighbook.ledger.engine.sheet import Sheet, weighted_mean
 from weighbook.ledger.engine.units import optional, to_material_unit
+from weighbook_factors.numbers import total
 
 
 def work(sheet: Sheet) -> list[OutputRow]:

@@ -3,18 +3,25 @@
 from collections import defaultdict
 from collections.abc import Iterable
 from dataclasses import replace
+from decimal import localcontext
 from fractions import Fraction
 
 from weighbook.ledger.book import Pending
 from weighbook.ledger.engine.records import Entry, Plant
-from weighbook.ledger.engine.sheet import total
 from weighbook_factors import convert
+from weighbook_factors.numbers import total
+from weighbook_sync.kinds.base import EXACT
 
 
 def work(plant: Plant, entries: Iterable[Entry]) -> tuple[Pending, ...]:
-    rows = []
+    groups = defaultdict(list)
     for entry in entries:
-        quantity, unit = Fraction(entry.quantity or 0), entry.unit or ""
+        groups[entry.state, entry.kind, entry.material_id, entry.store_id, entry.unit].append(entry)
+    rows = []
+    for group in groups.values():
+        entry = group[0]
+        with localcontext(EXACT):
+            quantity, unit = Fraction(sum(e.quantity or 0 for e in group)), entry.unit or ""
         material = plant.materials.get(entry.material_id or "")
         if material and (unit, material.unit) == ("Nm3", "万Nm3"):
             quantity, unit = convert(quantity, unit, material.unit), material.unit
@@ -24,7 +31,7 @@ def work(plant: Plant, entries: Iterable[Entry]) -> tuple[Pending, ...]:
                 state=entry.state,
                 material_id=entry.material_id or "",
                 store_id=entry.store_id or "",
-                entries=1,
+                entries=len(group),
                 quantity=quantity,
                 unit=unit,
             )

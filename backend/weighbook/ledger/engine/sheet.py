@@ -5,9 +5,10 @@ from collections.abc import Iterable
 from dataclasses import replace
 from fractions import Fraction
 
-from weighbook.ledger.book import ZERO, Conversion, Finding, Tickets
+from weighbook.ledger.book import Conversion, Finding, Tickets
 from weighbook.ledger.engine.records import ENERGY, Basis, Entry, Meter, Place, Supply
 from weighbook_factors import METHODS, Method, Text
+from weighbook_factors.numbers import total
 
 _ABOUT = Text("{subject}: {text}", "{subject}：{text}")
 _IN = Text("{material} ({store})", "{material}（{store}）")
@@ -17,10 +18,6 @@ _DEFAULT_USES = {
     "organics": "process",
     "feedstock": "process",
 }
-
-
-def total(amounts: Iterable[Fraction]) -> Fraction:
-    return sum(amounts, ZERO)
 
 
 def weighted_mean(pairs: Iterable[tuple[Fraction, Fraction]]) -> Fraction:

@@ -7,6 +7,7 @@ from functools import cache
 from typing import NamedTuple
 
 from weighbook.ledger.engine import flows, stock
+from weighbook.ledger.engine.entries import Entries, runs_of
 from weighbook.ledger.engine.records import Basis, Entry, Place
 from weighbook.ledger.engine.sheet import Sheet
 
@@ -18,19 +19,19 @@ class Shortfall(NamedTuple):
     unit: str
 
 
-def find(
-    basis: Basis, entries: Sequence[Entry], candidates: Sequence[Entry]
-) -> list[Shortfall | None]:
+def find(basis: Basis, entries: Entries, candidates: Sequence[Entry]) -> list[Shortfall | None]:
     """One answer a candidate. All that awaits review is taken as approved, so that an issue is
     not blamed for a receipt that waits beside it; but neither is it blamed for later issues.
     """
-    approved = {entry.entry_id: entry for entry in entries if entry.state == "approved"}
-    waiting = {e.entry_id: e for e in entries if e.state == "submitted"}
-    waiting |= {e.entry_id: e for e in candidates if e.quantity is not None}
-    sheet = Sheet(basis, (approved | waiting).values(), trial=True)
-    held, days = stock.work(sheet, flows.gather(sheet)), stock.day_ends(sheet)
+    approved = {**entries.movements, **{entry.entry_id: entry for entry in entries.others}}
+    waiting = entries.submitted() | {e.entry_id: e for e in candidates if e.quantity is not None}
+    standing = entries.replacing(waiting, ())
+    sheet = Sheet(basis, [*standing.others, *waiting.values()], trial=True)
+    moved = flows.gather(sheet, [*standing.runs.values(), *runs_of(waiting.values())])
+    held, days = stock.work(sheet, moved), stock.day_ends(sheet)
     fresh = [e for e in waiting.values() if e.kind in OUTFLOWS and e.entry_id not in approved]
-    leaving = stock.work(Sheet(basis, (), trial=True), flows.gather(Sheet(basis, fresh))).timelines
+    bare = Sheet(basis, (), trial=True)
+    leaving = stock.work(bare, flows.gather(bare, runs_of(fresh))).timelines
 
     @cache
     def levels(place: Place, moment: datetime) -> tuple[Fraction, Fraction]:

@@ -10,9 +10,10 @@ from weighbook.ledger.engine.flows import Flow, Flows
 from weighbook.ledger.engine.invoices import Invoices, tickets_of
 from weighbook.ledger.engine.meters import Meters
 from weighbook.ledger.engine.records import Supply
-from weighbook.ledger.engine.sheet import Sheet, total
+from weighbook.ledger.engine.sheet import Sheet
 from weighbook.ledger.engine.stock import Stock
 from weighbook.ledger.engine.units import Heated
+from weighbook_factors.numbers import total
 
 
 @dataclass(frozen=True)
@@ -105,8 +106,8 @@ def _issued(sheet: Sheet, supply: Supply, flows: list[Flow]) -> dict[tuple[str, 
     groups = defaultdict(list)
     for flow in flows:
         if flow.column in ("issues", "putbacks"):
-            tickets = sheet.tickets(flow.entries[0].kind, supply.place, process_id=flow.process_id)
-            figure = Figure(-flow.sign * flow.quantity, (tickets,), estimated=flow.estimated)
+            tickets = sheet.tickets(flow.run.first.kind, supply.place, process_id=flow.process_id)
+            figure = Figure(-flow.sign * flow.quantity, (tickets,), estimated=flow.run.estimated)
             use = (flow.use or supply.use) if supply.use else ""
             groups[flow.process_id or supply.process_id, use].append(figure)
     return {key: joined(figures) for key, figures in sorted(groups.items())}

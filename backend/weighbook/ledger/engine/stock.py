@@ -1,17 +1,20 @@
 """收发存: each store's stock through the month. A count stands, whatever else is recorded."""
 
+from bisect import bisect_right
 from collections import defaultdict
 from dataclasses import dataclass, field
-from datetime import datetime, time, timedelta
-from decimal import Decimal, localcontext
+from datetime import UTC, datetime, time, timedelta
+from decimal import Decimal
 from fractions import Fraction
+from itertools import groupby
 
 from weighbook.ledger.book import ZERO, CountRow, StockRow
 from weighbook.ledger.engine.flows import Flow, Flows
 from weighbook.ledger.engine.records import CARBON_BEARING, Entry, Level, Place
-from weighbook.ledger.engine.sheet import Sheet, total
+from weighbook.ledger.engine.sheet import Sheet
 from weighbook.ledger.engine.units import amount, to_material_unit
 from weighbook_factors import Text
+from weighbook_factors.numbers import total
 from weighbook_sync.kinds.base import EXACT
 
 _TICK = timedelta(microseconds=1)
@@ -50,11 +53,7 @@ class Timeline:
     def _moved(self, moment: datetime | None) -> Fraction:
         if moment is None:
             return ZERO
-        with localcontext(EXACT):
-            return total(
-                Fraction(sum((f.sign * f.moved_by(moment) for f in flows), Decimal(0))) * scale
-                for scale, flows in self.by_scale.items()
-            )
+        return total(Fraction(_net(flows, moment)) * s for s, flows in self.by_scale.items())
 
     def count(self, moment: datetime, found: Fraction) -> None:
         self.anchors.append((moment, found - self._moved(moment)))
@@ -65,16 +64,30 @@ class Timeline:
         return base + self._moved(moment)
 
     def lowest(self, moments: list[datetime]) -> tuple[Fraction, datetime]:
+        if len(self.by_scale) == 1:  # as nearly always: between counts, Decimals can decide
+            (flows,) = self.by_scale.values()
+            counts = [since for since, _ in self.anchors[1:] if since]
+            spans = groupby(sorted(moments), lambda moment: bisect_right(counts, moment))
+            moments = [
+                min(span, key=lambda moment: _net(flows, max(moment, self.since or moment)))
+                for _, span in spans
+            ]
         return min((self.at(moment), moment) for moment in moments)
+
+
+def _net(flows: list[Flow], moment: datetime) -> Decimal:
+    net = Decimal(0)
+    for flow in flows:
+        net = EXACT.fma(flow.sign, flow.run.moved_by(moment), net)
+    return net
 
 
 def day_ends(sheet: Sheet) -> list[datetime]:
     """Stock is judged at each day's end, since a day's tickets are seldom written in order."""
     days = (sheet.last_day - sheet.first_day).days + 1
-    return [
-        datetime.combine(sheet.first_day + timedelta(days=n), time.max, sheet.calendar.zone)
-        for n in range(days)
-    ]
+    dates = (sheet.first_day + timedelta(days=n) for n in range(days))
+    # In UTC, as entries are: times of one zone compare far quicker.
+    return [datetime.combine(day, time.max, sheet.calendar.zone).astimezone(UTC) for day in dates]
 
 
 def work(sheet: Sheet, flows: Flows) -> Stock:
@@ -84,9 +97,16 @@ def work(sheet: Sheet, flows: Flows) -> Stock:
     carried = [key.partition("/")[::2] for key in sheet.carry.stock]
     stock, moments = Stock(), day_ends(sheet)
     for place in sorted({*flows, *counts, *carried}):
-        if sheet.holds_stock(place):
+        kept = place in carried or counts[place] or not _only_fed(sheet, place, flows[place])
+        if kept and sheet.holds_stock(place):
             _work_place(sheet, stock, place, flows.get(place, []), counts[place], moments)
     return stock
+
+
+def _only_fed(sheet: Sheet, place: Place, flows: list[Flow]) -> bool:
+    """Residual organics come inside the waste, so many plants never receive or count them."""
+    fed = all(flow.column in ("issues", "putbacks") for flow in flows)
+    return fed and sheet.plant.materials[place[0]].category == "organics"
 
 
 def _work_place(
@@ -107,7 +127,7 @@ def _work_place(
         weighed, tickets = Fraction(entry.quantity or 0), sheet.tickets("count", place)
         found = to_material_unit(sheet, place, weighed, entry.unit or "", tickets)
         first = key not in sheet.carry.stock and counted_at is None
-        opens = first and all(entry.at <= flow.entries[0].at for flow in flows)
+        opens = first and all(entry.at <= flow.run.first.at for flow in flows)
         book = found if opens else timeline.at(entry.at)
         opening = found if opens else opening
         if counted_at is None and not opens:
@@ -131,7 +151,7 @@ def _work_place(
             )
         )
 
-    end = max([moments[-1], *(e.at for e in counts), *(f.entries[-1].at for f in flows)])
+    end = max([moments[-1], *(e.at for e in counts), *(f.run.last.at for f in flows)])
     closing = timeline.at(end)
     stock.levels[key] = Level(closing, counted_at)
     if not (flows or counts or closing):
@@ -149,7 +169,7 @@ def _work_place(
         opening=opening,
         difference=closing - opening - moved,
         counted=counted,
-        estimated=any(f.estimated for f in flows) or any(e.estimated for e in counts),
+        estimated=any(f.run.estimated for f in flows) or any(e.estimated for e in counts),
         receipts=columns["receipts"],
         putbacks=columns["putbacks"],
         transfers_in=columns["transfers_in"],

@@ -9,8 +9,9 @@ from typing import Any, TypeVar
 
 from weighbook.ledger.book import ZERO, Book, Consumption, CrossCheck, ParameterRow, StockRow
 from weighbook.ledger.engine import crosschecks, outputs, pending
-from weighbook.ledger.engine.sheet import total, weighted_mean
+from weighbook.ledger.engine.sheet import weighted_mean
 from weighbook_factors import LineResult, Result, Totals
+from weighbook_factors.numbers import total
 
 T = TypeVar("T")
 _SUMMED = ("receipts", "putbacks", "transfers_in", "issues", "outbound", "transfers_out")

@@ -404,10 +404,10 @@ def upgrade() -> None:
         sa.Column("closed_by_id", sa.Text(), nullable=False),
         sa.Column("log_seq", sa.BigInteger().with_variant(sa.Integer(), "sqlite"), nullable=False),
         sa.Column("log_hash", sa.Text(), nullable=False),
-        sa.Column("frozen", sa.JSON(), nullable=False),
         sa.Column("reopened_at", Utc(), nullable=True),
         sa.Column("reopened_by_id", sa.Text(), nullable=True),
         sa.Column("reopened_because", sa.Text(), nullable=True),
+        sa.Column("frozen", sa.JSON(), nullable=False),
         sa.ForeignKeyConstraint(
             ["closed_by_id"], ["user.id"], name=op.f("fk_month_close_closed_by_id")
         ),
@@ -794,6 +794,7 @@ def upgrade() -> None:
         sa.Column("unit", sa.Text(), nullable=True),
         sa.Column("settled", Exact(), nullable=True),
         sa.Column("estimated", sa.Boolean(), nullable=False),
+        sa.Column("has_remark", sa.Boolean(), nullable=False),
         sa.Column("state", sa.Text(), nullable=False),
         sa.Column("month", sa.Text(), nullable=False),
         sa.Column(
@@ -835,8 +836,18 @@ def upgrade() -> None:
             unique=False,
         )
         batch_op.create_index(
-            batch_op.f("ix_revision_enterprise_id_month_state_kind_changed_seq"),
-            ["enterprise_id", "month", "state", "kind", "changed_seq"],
+            "ix_revision_month",
+            [
+                "enterprise_id",
+                "month",
+                "state",
+                "kind",
+                "changed_seq",
+                "ticket",
+                "vehicle",
+                "batch",
+                "has_remark",
+            ],
             unique=False,
         )
         batch_op.create_index(

@@ -10,10 +10,10 @@ from sqlalchemy.orm import aliased
 
 from weighbook.core.db import session
 from weighbook.core.formats import moment
+from weighbook.core.sql import shifted, unindexed
 from weighbook.entries.models import Revision, histories
 from weighbook.plant.models import Instrument
 from weighbook.review.directory import Directory
-from weighbook.review.sql import shifted, unindexed
 from weighbook_sync.states import LIVE
 
 # In a rule's query, `this` is a revision of the batch and `other` what it is compared with.

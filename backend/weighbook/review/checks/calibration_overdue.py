@@ -2,7 +2,7 @@
 
 from weighbook.core.i18n import _l, both
 from weighbook.review.checks.batch import Batch
-from weighbook.review.checks.flag import Finding, Findings
+from weighbook.review.checks.flag import Finding, Findings, Link
 
 TITLE = _l("Calibration overdue")
 
@@ -11,13 +11,14 @@ def check(batch: Batch) -> Findings:
     for revision, instrument in batch.measured():
         day = batch.day(revision)
         due = instrument.due_on(day)
+        link = Link(_l("Its certificates"), "instruments.show", {"instrument_id": instrument.id})
         if due is None:
             explanation = both(
                 "%(name)s has no calibration on record that covers %(day)s.",
                 name=instrument.name,
                 day=day,
             )
-            yield Finding(revision, explanation)
+            yield Finding(revision, explanation, link)
         elif due < day:
             explanation = both(
                 "The calibration of %(name)s ran out on %(due)s, before this entry of %(day)s.",
@@ -25,4 +26,4 @@ def check(batch: Batch) -> Findings:
                 due=due,
                 day=day,
             )
-            yield Finding(revision, explanation)
+            yield Finding(revision, explanation, link)

@@ -3,10 +3,10 @@
 from datetime import timedelta
 
 from weighbook.core.i18n import _l, both
+from weighbook.core.sql import unindexed
 from weighbook.entries.models import Source
 from weighbook.review.checks.batch import SAME_QUANTITY, Batch, agrees, other, this
 from weighbook.review.checks.flag import Finding, Findings, other_entry
-from weighbook.review.sql import unindexed
 from weighbook_sync.states import LIVE
 
 TITLE = _l("Recorded twice")

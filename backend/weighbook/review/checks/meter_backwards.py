@@ -9,9 +9,9 @@ import sqlalchemy as sa
 
 from weighbook.core.formats import figure
 from weighbook.core.i18n import _l, both
+from weighbook.core.sql import unindexed
 from weighbook.review.checks.batch import Batch, other, this
 from weighbook.review.checks.flag import Finding, Findings, other_entry
-from weighbook.review.sql import unindexed
 from weighbook_sync.states import State
 
 TITLE = _l("Meter runs backwards")

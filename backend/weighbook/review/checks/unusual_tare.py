@@ -4,9 +4,9 @@ from decimal import Decimal
 from statistics import median
 
 from weighbook.core.i18n import _l, both
+from weighbook.core.sql import json_text
 from weighbook.review.checks.batch import APPROVED, Batch, other, this
 from weighbook.review.checks.flag import Finding, Findings, amount
-from weighbook.review.sql import json_text
 from weighbook_sync.kinds.base import Amount
 
 TITLE = _l("Unusual tare")

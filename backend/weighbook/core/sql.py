@@ -1,5 +1,6 @@
-"""Expressions that SQLite and PostgreSQL spell differently, or plan differently."""
+"""SQL that SQLite and PostgreSQL spell differently, or plan differently."""
 
+from collections.abc import Mapping, Sequence
 from datetime import datetime, timedelta
 from typing import Any
 
@@ -8,7 +9,29 @@ from sqlalchemy.ext.compiler import compiles
 from sqlalchemy.sql.compiler import SQLCompiler
 from sqlalchemy.sql.functions import FunctionElement
 
-from weighbook.core.db import Utc
+from weighbook.core.db import Model, Utc, session
+
+
+def insert_many(model: type[Model], rows: Sequence[Mapping[str, Any]]) -> None:
+    """Rows with the same keys, and no column left to a default.
+
+    On SQLite they go straight to the driver, as SQLAlchemy's work per value costs more than its.
+    """
+    if not rows:
+        return
+    connection = session.connection()
+    if connection.dialect.name != "sqlite":
+        connection.execute(sa.insert(model), rows)
+        return
+    columns = []
+    for name in rows[0]:
+        values = [row[name] for row in rows]
+        kind = model.__table__.c[name].type.dialect_impl(connection.dialect)
+        convert = kind.bind_processor(connection.dialect)
+        columns.append(map(convert, values) if convert else values)
+    names, marks = ", ".join(f'"{name}"' for name in rows[0]), ", ".join("?" * len(columns))
+    statement = f"INSERT INTO {model.__tablename__} ({names}) VALUES ({marks})"
+    connection.exec_driver_sql(statement, list(zip(*columns, strict=True)))
 
 
 def unindexed(text_column: Any) -> sa.ColumnElement[str]:
