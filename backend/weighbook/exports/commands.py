@@ -6,8 +6,9 @@ import click
 
 from weighbook.accounts.operations import named_enterprise
 from weighbook.core.console import data_option, enterprise_option, opened
+from weighbook.core.files import whole_file
 from weighbook.core.guards import View
-from weighbook.exports.files import LEDGER_FORMATS, office_links, replacing, write_ledger
+from weighbook.exports.files import LEDGER_FORMATS, office_links, write_ledger
 from weighbook.exports.ledger.entries import EvidenceLink
 from weighbook.ledger.book import Book
 from weighbook.ledger.books import month_book
@@ -86,6 +87,6 @@ def ledger(data: Path, enterprise_name: str | None, month: str, output: Path, ur
     with opened(data):
         enterprise = named_enterprise(enterprise_name)
         book = month_book(enterprise, month)
-        with replacing(output) as file:
+        with whole_file(output) as file:
             write_ledger(enterprise, book, format_of(output), file, _counting(office_links(url)))
     say_written(output, book)

@@ -1,10 +1,7 @@
 """The monthly ledger as a file, and what every export needs in order to become one."""
 
 import os
-import secrets
-from collections.abc import Callable, Iterator
-from contextlib import contextmanager
-from pathlib import Path
+from collections.abc import Callable
 from tempfile import TemporaryFile
 from typing import IO
 
@@ -15,6 +12,7 @@ from weighbook.exports.document.model import Document
 from weighbook.exports.ledger.document import ledger_document
 from weighbook.exports.ledger.entries import EvidenceLink, entries_table, write_csv
 from weighbook.ledger.book import Book
+from weighbook.periods.models import MonthClose
 
 LEDGER_FORMATS = ("xlsx", "pdf", "csv")
 _OFFICE = "application/vnd.openxmlformats-officedocument"
@@ -28,13 +26,21 @@ _MEDIA_TYPES = {
 
 
 def write_ledger(
-    enterprise: Enterprise, book: Book, format_: str, file: IO[bytes], evidence: EvidenceLink
+    enterprise: Enterprise,
+    book: Book,
+    format_: str,
+    file: IO[bytes],
+    evidence: EvidenceLink,
+    replaced: MonthClose | None = None,
 ) -> None:
-    """`book` is a month's, and `format_` one of LEDGER_FORMATS."""
+    """`book` is a month's, and `format_` one of LEDGER_FORMATS.
+
+    `replaced` is the book's close, if the month was reopened since.
+    """
     if format_ == "csv":
-        write_csv(entries_table(enterprise, book, evidence), file)
+        write_csv(entries_table(enterprise, book, evidence, replaced), file)
     else:
-        write_document(ledger_document(enterprise, book, evidence), format_, file)
+        write_document(ledger_document(enterprise, book, evidence, replaced), format_, file)
 
 
 def write_document(document: Document, format_: str, file: IO[bytes]) -> None:
@@ -70,15 +76,3 @@ def download(name: str, format_: str, write: Callable[[IO[bytes]], None]) -> Res
     response.content_length = size
     response.headers["Cache-Control"] = "no-store"
     return response
-
-
-@contextmanager
-def replacing(path: Path) -> Iterator[IO[bytes]]:
-    """A file that takes the place of `path` only once it is whole."""
-    draft = path.with_name(f".{secrets.token_hex(4)}.part")
-    try:
-        with draft.open("wb") as file:
-            yield file
-        draft.replace(path)
-    finally:
-        draft.unlink(missing_ok=True)

@@ -41,6 +41,11 @@ def listed(names: Iterable[str | None], between: str = "、") -> str:
     return between.join(dict.fromkeys(name for name in names if name))
 
 
+def titled(enterprise: str, title: str) -> str:
+    """A Chinese name runs on into a title; one that ends in "Ltd." needs a space."""
+    return enterprise + " " * enterprise[-1:].isascii() + title
+
+
 def day(value: date) -> str:
     return f"{value.year}年{value.month}月{value.day}日"
 

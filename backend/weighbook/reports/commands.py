@@ -4,8 +4,8 @@ import click
 
 from weighbook.accounts.operations import named_enterprise
 from weighbook.core.console import data_option, enterprise_option, opened
+from weighbook.core.files import whole_file
 from weighbook.exports.commands import export, format_of, output_option, say_written
-from weighbook.exports.files import replacing
 from weighbook.reports.files import REPORT_FORMATS, write_report
 from weighbook.reports.year import YEARS, annual_report
 
@@ -20,6 +20,6 @@ def report(data: Path, enterprise_name: str | None, year: int, fiscal: bool, out
     """Write the annual report."""
     with opened(data):
         made = annual_report(named_enterprise(enterprise_name), year, fiscal=fiscal)
-        with replacing(output) as file:
+        with whole_file(output) as file:
             write_report(made, format_of(output), file)
     say_written(output, made.book)

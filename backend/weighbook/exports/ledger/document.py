@@ -25,18 +25,22 @@ from weighbook.exports.ledger import records
 from weighbook.exports.ledger.entries import EvidenceLink, entries_table
 from weighbook.exports.ledger.stock import Stock, counts
 from weighbook.ledger.book import Book
+from weighbook.periods.models import MonthClose
 from weighbook_factors import get_method
 
 DRAFT = "草稿：本月尚未结账"
+REPLACED = "历史版本：本月其后已反结账"
 
 
-def ledger_document(enterprise: Enterprise, book: Book, evidence: EvidenceLink) -> Document:
-    zone, detail = enterprise.calendar.zone, entries_table(enterprise, book, evidence)
+def ledger_document(
+    enterprise: Enterprise, book: Book, evidence: EvidenceLink, replaced: MonthClose | None = None
+) -> Document:
+    zone, detail = enterprise.calendar.zone, entries_table(enterprise, book, evidence, replaced)
     stock = Stock(book, detail)
     rows = work(book.result, stock.activity)
     signed = Signatures(words.SIGNERS)
     sections = [
-        Section("汇总", _summary(enterprise, book, rows, stock)),
+        Section("汇总", _summary(enterprise, book, rows, stock, replaced)),
         _sheet("收发存", stock.movements(), signed),
         *_if_any("盘点", counts(book, zone)),
         _sheet("抄表", records.meters(book, zone)),
@@ -54,15 +58,17 @@ def ledger_document(enterprise: Enterprise, book: Book, evidence: EvidenceLink) 
         Section("批次明细", [detail, signed], landscape=True, new_page=True),
     ]
     title = f"{words.month(book.period)}碳排放台账"
+    marks = (
+        words.SYNTHETIC * enterprise.synthetic,
+        REPLACED if replaced else DRAFT * (not book.closed),
+    )
     return Document(
         title=title,
         author=book.enterprise,
         made=book.close.at if book.close else now(),
         header=f"{book.enterprise}　{title}",
         footer=chain_head(book),
-        stamp=words.listed(
-            [words.SYNTHETIC * enterprise.synthetic, DRAFT * (not book.closed)], "　"
-        ),
+        stamp=words.listed(marks, "　"),
         sections=sections,
     )
 
@@ -88,7 +94,13 @@ def _status(enterprise: Enterprise, book: Book) -> str:
     return f"{DRAFT}，导出于 {moment(now(), zone)}"
 
 
-def _summary(enterprise: Enterprise, book: Book, rows: list[Worked], stock: Stock) -> list[Block]:
+def _summary(
+    enterprise: Enterprise,
+    book: Book,
+    rows: list[Worked],
+    stock: Stock,
+    replaced: MonthClose | None,
+) -> list[Block]:
     result, method = book.result, get_method(book.result.method)
     facts = {
         "核算期间": f"{words.day(book.first_day)} 至 {words.day(book.last_day)}",
@@ -96,7 +108,10 @@ def _summary(enterprise: Enterprise, book: Book, rows: list[Worked], stock: Stoc
         "状态": _status(enterprise, book),
         "日志链头": f"第 {book.log_seq} 条\n{book.log_hash}",
     }
-    units = {name: totals.unit_name(name) for name in result.by_unit}
+    if replaced:
+        when = moment(replaced.reopened_at, enterprise.calendar.zone)
+        facts["反结账"] = f"{when}，{replaced.reopened_because}"
+    units = {name: totals.unit_name(name) for name in sorted(result.by_unit, key=lambda n: not n)}
     emissions, _ = totals.by_source(result, rows, "二氧化碳排放量", units if len(units) > 1 else {})
     apart: list[Row] = [
         ["单独报告\n（不计入总量）", Span(kind.label.zh, len(emissions.columns) - 2), tonnes]

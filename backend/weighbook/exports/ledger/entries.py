@@ -15,7 +15,9 @@ from weighbook.core.db import session
 from weighbook.entries.models import Revision
 from weighbook.exports import words
 from weighbook.exports.document.model import Column, Link, Table, Value, printable
+from weighbook.exports.ledger.approvals import approved_at
 from weighbook.ledger.book import Book
+from weighbook.periods.models import MonthClose
 from weighbook_factors import shown
 from weighbook_sync.kinds import KINDS
 from weighbook_sync.kinds.base import EXACT, UNITS
@@ -32,20 +34,20 @@ COLUMNS = (
     Column(KIND, 5, centred=True),
     Column(MATERIAL, 9),
     Column(STORE, 9),
-    Column("供应商 / 工序 / 去向", 23),
-    Column("用途", 13),
+    Column("供应商 / 工序 / 去向", 19),
+    Column("用途", 11),
     Column("单号", 13),
     Column("批次", 9),
-    Column("车号", 9),
+    Column("车号", 10),
     Column("毛重", 8, "t", places=3),
     Column("皮重", 8, "t", places=3),
     Column(NET, 9, "t", places=3),
     Column("实重", 8, "t", places=3),
     Column("其他数量", 10),
     Column("单位", 7, centred=True),
-    Column("计量器具", 11),
-    Column("记录人", 9),
-    Column("审核人", 9),
+    Column("计量器具", 12),
+    Column("记录人", 11),
+    Column("审核人", 11),
     Column("凭证", 7, centred=True),
     Column("备注", 12),
 )
@@ -56,9 +58,11 @@ _WEIGHTS = {"t": Decimal(1), "kg": UNITS["kg"].scale}
 _FORMULA_STARTS = tuple("=+-@\t\r\n＝＋－＠")
 
 
-def entries_table(enterprise: Enterprise, book: Book, evidence: EvidenceLink) -> Table:
+def entries_table(
+    enterprise: Enterprise, book: Book, evidence: EvidenceLink, replaced: MonthClose | None = None
+) -> Table:
     note = "只列已审核的记录。核算采用净重；实重为扣重、扣水、扣杂后的结算重量。"
-    return Table(COLUMNS, _rows(enterprise, book, evidence), "批次明细", [note])
+    return Table(COLUMNS, _rows(enterprise, book, evidence, replaced), "批次明细", [note])
 
 
 def _defaults(book: Book) -> dict[tuple[str, str, str], str]:
@@ -70,21 +74,32 @@ def _defaults(book: Book) -> dict[tuple[str, str, str], str]:
     return {key: values.pop() for key, values in seen.items() if len(values) == 1}
 
 
-def _approved(enterprise: Enterprise, month: str) -> sa.Result[*tuple[Any, ...]]:
+def _approved(
+    enterprise: Enterprise, month: str, replaced: MonthClose | None
+) -> sa.Result[*tuple[Any, ...]]:
     r = Revision
+    counted = r.state == State.APPROVED
+    approver: sa.SQLColumnExpression[str | None] = r.decided_by_id
+    if replaced:
+        counted &= r.changed_seq <= replaced.log_seq
+        if then := approved_at(replaced):
+            counted |= r.id.in_(then)
+            approver = sa.case(then, value=r.id, else_=approver)
     query = (
-        sa.select(r.entry_id, r.kind, r.occurred_at, r.operator_id, r.decided_by_id, r.body)
-        .add_columns(r.quantity, r.unit)
-        .where(r.enterprise_id == enterprise.id, r.month == month, r.state == State.APPROVED)
+        sa.select(r.entry_id, r.kind, r.occurred_at, r.operator_id, approver, r.body)
+        .add_columns(r.quantity, r.unit, r.file_sha256)
+        .where(r.enterprise_id == enterprise.id, r.month == month, counted)
         .order_by(r.occurred_at, r.seq)
     )
     return session.connection().execute(query.execution_options(yield_per=1000))
 
 
-def _rows(enterprise: Enterprise, book: Book, evidence: EvidenceLink) -> Iterator[list[Value]]:
+def _rows(
+    enterprise: Enterprise, book: Book, evidence: EvidenceLink, replaced: MonthClose | None
+) -> Iterator[list[Value]]:
     zone, name, defaults = enterprise.calendar.zone, book.names.get, _defaults(book)
-    for number, found in enumerate(_approved(enterprise, book.period), 1):
-        entry_id, kind, at, operator, approver, body, quantity, unit = found
+    for number, found in enumerate(_approved(enterprise, book.period, replaced), 1):
+        entry_id, kind, at, operator, approver, body, quantity, unit, imported = found
         change = json.loads(body)
         data, photos = change["data"], change["photos"]
         get = data.get
@@ -93,7 +108,7 @@ def _rows(enterprise: Enterprise, book: Book, evidence: EvidenceLink) -> Iterato
                 data.setdefault(key, defaults.get((key, data["material_id"], data["store_id"])))
         scale = _WEIGHTS.get(get("unit")) if unit == "t" else None
         url = evidence(entry_id, photos)
-        files = f"{len(photos)} 份" if photos else "无附件"
+        files = f"{len(photos)} 份" if photos else "导入表" if imported else "无附件"
         yield [
             str(number),
             at.astimezone(zone).replace(tzinfo=None),
