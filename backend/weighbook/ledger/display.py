@@ -1,6 +1,7 @@
 """Labels, links and small tables that the ledger's templates draw on."""
 
 from collections import defaultdict
+from collections.abc import Mapping
 from fractions import Fraction
 from typing import NamedTuple
 
@@ -112,6 +113,11 @@ def categories(book: Book, *, processes: bool = False) -> dict[str, str]:
     }
 
 
+def named_first(sums: Mapping[str, Totals]) -> list[tuple[str, Totals]]:
+    """The largest first, and last what belongs to no process or accounting unit."""
+    return sorted(sums.items(), key=lambda item: (not item[0], -item[1].total))
+
+
 def amount(totals: Totals, key: str) -> Fraction:
     """With deductions negative, so that a row adds up as it reads."""
     return -totals[key] if key in ("recovered", "electricity_out", "heat_out") else totals[key]
@@ -131,6 +137,12 @@ def month_choices(ledger: Ledger, month: str) -> list[str]:
     first = min([*ledger.closes, ledger.first_month or ledger.today])
     recent = months_between(max(first, shift(ledger.today, -120)), ledger.today)
     return sorted({month, ledger.today, *recent}, reverse=True)
+
+
+def latest_in_use(ledger: Ledger) -> str:
+    """The running month, or while that is empty the latest one of the past year with emissions."""
+    recent = month_choices(ledger, ledger.today)[:13]
+    return next((month for month in recent if ledger.book(month).traces), ledger.today)
 
 
 def reopened_before(ledger: Ledger, month: str) -> str | None:

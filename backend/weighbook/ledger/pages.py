@@ -50,7 +50,7 @@ def shown(period: str) -> dict[str, Any]:
 def month(month: str | None = None) -> ResponseReturnValue:
     if chosen := request.args.get("go"):
         return redirect(url_for(".month", month=chosen))
-    month = month or Ledger(visitor().enterprise).today
+    month = month or display.latest_in_use(Ledger(visitor().enterprise))
     if "-" not in month:
         abort(404)
     return render_template("ledger/month.html", **shown(month))

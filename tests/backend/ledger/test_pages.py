@@ -5,9 +5,11 @@ import pytest
 
 from tests.support.clients import counted_queries
 from weighbook.accounts.models import Enterprise
+from weighbook.core.db import now
 from weighbook.ledger import tolerances
 from weighbook.ledger.books import month_book
-from weighbook.plant.models import Material
+from weighbook.periods.calendar import shift
+from weighbook.plant.models import AccountingUnit, Material, Process
 
 
 def words(response):
@@ -67,7 +69,7 @@ def test_details_and_cross_checks_show_for_the_month_and_its_year(office, march)
         assert "29.308 GJ/t" in details  # 7000 kcal/kg
         assert "9.000 t 27.56" in details
         checks = words(client.get(f"/ledger/{period}/cross-checks"))
-        assert "11.000 Stock balance -1.000 -9.09% ±3% Outside tolerance" in checks
+        assert "Outside tolerance t 10.000 Issued 11.000 Stock balance -1.000 -9.09% ±3%" in checks
 
 
 def test_every_page_is_in_chinese_and_keeps_a_name_as_text(plant, office, march):
@@ -114,7 +116,8 @@ def test_only_the_accountant_sets_tolerances_and_only_sensible_ones(office, marc
     assert tolerances.in_force("plant")["balance"] == 3
 
     assert client.submit("/ledger/tolerances", values).status_code == 302
-    assert "-9.09% ±10% Within tolerance" in words(client.get("/ledger/2025-03/cross-checks"))
+    checks = words(client.get("/ledger/2025-03/cross-checks"))
+    assert "Within tolerance t 10.000 Issued 11.000 Stock balance -1.000 -9.09% ±10%" in checks
 
 
 def test_the_months_page_runs_no_query_per_row(plant, office, march):
@@ -132,3 +135,17 @@ def test_the_months_page_runs_no_query_per_row(plant, office, march):
                 "issue", "2025-03-09 08:00", net="1", material_id=material, store_id=store
             )
     assert queries() == before
+
+
+def test_the_menu_opens_the_latest_month_with_emissions(plant, office):
+    last = shift(plant.enterprise.calendar.month_of(now()), -1)
+    plant.approved("issue", f"{last}-10 08:00", net="10", material_id="coke")
+    assert "28.62" in words(office("verifier").get("/ledger/"))
+
+
+def test_accounting_units_have_a_table_and_what_is_in_none_is_explained(plant, office, march):
+    plant.add(AccountingUnit(id="second", name="二厂"))
+    plant.edit(Process, "refining", accounting_unit_id="second")
+    page = words(office("accountant").get("/ledger/2025-03"))
+    assert "No accounting unit" in page.partition("CO₂ by accounting unit")[2]
+    assert "give its consumption rule a process" in page
