@@ -3,17 +3,20 @@
 from collections import Counter
 from collections.abc import Iterator
 from dataclasses import dataclass, replace
+from itertools import takewhile
 
+from weighbook.accounts.models import Enterprise
 from weighbook.closing.models import Explanation
 from weighbook.core.db import now, select_owned, session
 from weighbook.core.i18n import both
 from weighbook.devices.models import Device
 from weighbook.ledger import loading
 from weighbook.ledger.book import Book, Finding, Tickets
-from weighbook.ledger.books import Ledger
+from weighbook.ledger.books import Ledger, closed_book
 from weighbook.ledger.engine.units import amount
 from weighbook.parameters.operations import is_fixed
 from weighbook.periods.calendar import months_between
+from weighbook.periods.models import versions
 from weighbook_factors import Source, Text
 from weighbook_sync.digests import digest
 from weighbook_sync.states import LABELS, State
@@ -67,6 +70,15 @@ def checklist(ledger: Ledger, month: str) -> Checklist:
     return Checklist(book, tuple(sorted(explained, key=lambda item: not item.blocks)), opening)
 
 
+def item_texts(enterprise: Enterprise, month: str) -> list[Text]:
+    """What the month's checklist said at each of its closes, and says now if it is open."""
+    closes = versions(enterprise.id, month)
+    items = [item for close in closes for item in closed_book(close).findings]
+    if all(close.reopened_at for close in closes):
+        items += checklist(Ledger(enterprise), month).items
+    return [item.text for item in items]
+
+
 def _item(month: str, code: str, text: Text, *ids: str, blocks: bool = False) -> Finding:
     return Finding(month=month, code=code, key="/".join((code, *ids)), text=text, blocks=blocks)
 
@@ -81,6 +93,12 @@ def _earlier(ledger: Ledger, month: str) -> tuple[tuple[str, ...], list[str]]:
     gaps = [m for m in months_between(closed[0], closed[-1]) if m not in ledger.closes]
     held = loading.recorded(ledger.enterprise.id, [*leading, *gaps])
     return (), [*sorted(held), *ledger.open_before(month)]
+
+
+def opening_months(ledger: Ledger) -> list[str]:
+    """Ended months that only open the ledger, and so need no close of their own."""
+    ended = [] if ledger.closes else ledger.open_before(ledger.today)
+    return list(takewhile(lambda month: not _is_busy(ledger.book(month)), ended))
 
 
 def _is_busy(book: Book) -> bool:

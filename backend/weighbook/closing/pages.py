@@ -1,5 +1,7 @@
 """The list of months, one month's checklist and close, reopening, and late entries."""
 
+from typing import Any
+
 from flask import Blueprint, abort, flash, redirect, render_template, request, url_for
 from flask.typing import ResponseReturnValue
 from wtforms import HiddenField
@@ -9,7 +11,7 @@ from weighbook.accounts.access import allow, readers, visitor
 from weighbook.accounts.models import Role
 from weighbook.closing import late as late_entries
 from weighbook.closing import operations
-from weighbook.closing.checklist import Checklist, checklist, explanations
+from weighbook.closing.checklist import Checklist, checklist, explanations, opening_months
 from weighbook.core import formats
 from weighbook.core.db import session
 from weighbook.core.forms import Form, LongWordsField, form_page
@@ -30,6 +32,8 @@ from weighbook_sync.errors import Refusal
 blueprint = Blueprint("closing", __name__, url_prefix="/closing", template_folder="templates")
 accountant = allow(Role.ACCOUNTANT)
 
+_MISSING = ("no_count", "no_reading", "no_invoice", "no_assay", "no_output")
+
 
 class ReopenForm(Form):
     reason = LongWordsField(_l("Reason"), [DataRequired()])
@@ -42,11 +46,14 @@ def index() -> ResponseReturnValue:
     ledger = Ledger(visitor().enterprise)
     months = display.month_choices(ledger, ledger.today)
     waiting = loading.pending_counts(ledger.enterprise.id, months)
+    opening = opening_months(ledger)
+    due = (m for m in months if m not in ledger.closes and m not in opening and m < ledger.today)
     return render_template(
         "closing/index.html",
         ledger=ledger,
         months=months,
-        due=min((m for m in months if m not in ledger.closes and m < ledger.today), default=None),
+        opening=opening,
+        due=min(due, default=None),
         waiting=waiting,
         late=sum(count for month, count in waiting.items() if month in ledger.closes),
     )
@@ -81,6 +88,14 @@ def _fix_url(item: Finding) -> str | None:
     return display.search_url(item.tickets)
 
 
+def _record_url(item: Finding) -> str | None:
+    """The form for the entry that is missing, filled in as far as the item tells."""
+    if item.code not in _MISSING or item.tickets is None or not can("recording.new"):
+        return None
+    preset: dict[str, Any] = item.tickets.query | {"closes_month": item.month}
+    return url_for("recording.new", **preset)
+
+
 def _page(month: str, form: Form | None = None) -> tuple[str, int]:
     if "-" not in month:
         abort(404)
@@ -96,6 +111,7 @@ def _page(month: str, form: Form | None = None) -> tuple[str, int]:
     earlier = explanations(ledger.enterprise.id, shift(month, -1))
     earlier |= explanations(ledger.enterprise.id, month)
     page["form"] = form or _form(found)
+    page |= {"record_url": _record_url, "only_opens": month in opening_months(ledger)}
     affected = operations.affected_by(ledger, month)
     return form_page("closing/open.html", found=found, earlier=earlier, affected=affected, **page)
 

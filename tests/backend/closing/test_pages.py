@@ -1,3 +1,4 @@
+import html
 import re
 
 import pytest
@@ -82,5 +83,24 @@ def test_only_this_enterprises_accountant_closes_reopens_or_books(plant, office)
 
     client = office("accountant")
     assert "Book in February 2025" in client.get("/closing/late").text
-    assert "Booked in February 2025" in client.submit(booking, follow_redirects=True).text
+    booked = client.submit(booking, follow_redirects=True).text
+    assert ("Booked in February 2025" in booked, "Go to review" in booked) == (True, True)
     assert (late.month, closed_months("plant")) == ("2025-02", {"2025-01"})
+
+
+def test_a_month_of_opening_counts_is_not_offered_for_closing(plant, office):
+    plant.approved("count", "2024-12-31 20:00", net="5", material_id="coke")
+    client = office("accountant")
+    months = client.get("/closing/").text
+    assert ("Close January 2025" in months, "Opening figures only" in months) == (True, True)
+    assert "You need not close it" in client.get("/closing/2024-12").text
+    assert "You need not close it" not in client.get(JANUARY).text
+
+
+def test_a_missing_count_leads_to_its_form_filled_in(office):
+    client = office("accountant")
+    link = re.search('href="(/entries/new/count[^"]*)">Record it', client.get(JANUARY).text)[1]
+    form = client.get(html.unescape(link)).text
+    assert re.search('<option [^>]*selected value="coke"', form)
+    assert re.search('name="values-closes_month"[^>]* value="2025-01"', form)
+    assert "Record it" not in office("verifier").get(JANUARY).text
