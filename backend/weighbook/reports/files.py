@@ -33,7 +33,10 @@ def write_report(report: Report, format_: str, file: IO[bytes]) -> None:
 
 def write_sources(report: Report, format_: str, file: IO[bytes]) -> None:
     name, title = report.book.enterprise, f"{report.period.name}温室气体排放源一览表"
-    blocks = sources_table(work(report.result), f"{name}{title}"), Signatures(words.SIGNERS)
+    blocks = (
+        sources_table(work(report.result), words.titled(name, title)),
+        Signatures(words.SIGNERS),
+    )
     marks = words.SYNTHETIC * report.enterprise.synthetic, DRAFT * (not report.book.closed)
     stamp, sections = words.listed(marks, "　"), [Section("排放源", blocks)]
     write_document(Document(title, name, now(), stamp=stamp, sections=sections), format_, file)

@@ -10,6 +10,8 @@ from weighbook.core.i18n import _, _l, local
 from weighbook.core.menu import Group, in_menu
 from weighbook.exports.emissions.working import work
 from weighbook.exports.files import download
+from weighbook.ledger import display
+from weighbook.ledger.loading import first_month
 from weighbook.periods.calendar import months_between, shift
 from weighbook.periods.models import closed_months
 from weighbook.plant.models import Material, listed
@@ -55,12 +57,13 @@ def report_title(period: Period) -> str:
 @in_menu(Group.ACCOUNTING, 40, _l("Annual reports"))
 def index() -> str:
     enterprise = visitor().enterprise
-    closed = closed_months(enterprise.id)
+    closed, start = closed_months(enterprise.id), first_month(enterprise) or ""
     years = []
     for period in periods(enterprise):
         months = months_between(period.first_month, shift(period.first_month, 11))
         days = enterprise.calendar.first_day(months[0]), enterprise.calendar.last_day(months[-1])
-        years.append((period, *days, len(closed.intersection(months))))
+        kept = [month for month in months if month >= start or month in closed] or months
+        years.append((period, *days, len(closed.intersection(kept)), len(kept)))
     return render_template("reports/index.html", years=years, formats=files.REPORT_FORMATS)
 
 
@@ -75,6 +78,7 @@ def year(year: int) -> str:
         sources=ranked(work(report.result)),
         formats=files.REPORT_FORMATS,
         unit_text=unit_text,
+        display=display,
     )
 
 
@@ -84,7 +88,7 @@ def file(year: int, format_: str) -> Response:
     if format_ not in files.REPORT_FORMATS:
         abort(404)
     report = _report(_period(year))
-    name = f"{report.book.enterprise}{report.period.name}温室气体排放报告"
+    name = report.titled("温室气体排放报告")
     name += "（草稿）" * (not report.book.closed)
     return download(name, format_, lambda to: files.write_report(report, format_, to))
 
@@ -95,7 +99,7 @@ def sources(year: int, format_: str) -> Response:
     if format_ not in files.SOURCES_FORMATS:
         abort(404)
     report = _report(_period(year))
-    name = f"{report.book.enterprise}{report.period.name}排放源一览表"
+    name = report.titled("排放源一览表")
     return download(name, format_, lambda to: files.write_sources(report, format_, to))
 
 

@@ -3,12 +3,14 @@
 from dataclasses import dataclass, replace
 from fractions import Fraction
 from functools import cached_property
+from itertools import takewhile
 
 import sqlalchemy as sa
 
 from weighbook.accounts.models import Enterprise
 from weighbook.core.db import now, select_owned, session
 from weighbook.entries.models import Revision
+from weighbook.exports import words
 from weighbook.ledger.book import Book
 from weighbook.ledger.books import year_book
 from weighbook.parameters.in_force import confirmed_keys
@@ -78,6 +80,21 @@ class Report:
     @property
     def enterprise(self) -> Enterprise:
         return self.period.enterprise
+
+    def titled(self, title: str) -> str:
+        return words.titled(self.book.enterprise, self.period.name + title)
+
+    @cached_property
+    def unrecorded(self) -> list[str]:
+        """The months before the year's first emission, which the total says nothing about."""
+        leading = takewhile(lambda month: not month.traces, self.book.months)
+        return [month.period for month in leading] if self.book.traces else []
+
+    @cached_property
+    def still_open(self) -> list[str]:
+        """Without the months before the ledger begins, which have nothing to close."""
+        months = self.book.months
+        return [m.period for m in months if not (m.closed or m.period in self.unrecorded)]
 
     @cached_property
     def result(self) -> Result:

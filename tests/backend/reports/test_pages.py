@@ -164,3 +164,15 @@ def test_an_issued_plan_stays_as_it_was_and_the_next_lists_both(accountant, plan
     assert ("还原炉" in first, "侧吹炉" in docx_text(second)) == (True, True)
     history = [["第 1 版", "2025-01-05", "首次制定"], ["第 2 版", "2025-06-01", "设施改造"]]
     assert docx_rows(second)[1:3] == history
+
+
+def test_a_ledger_that_began_during_the_year_does_not_pass_for_all_of_it(plant, accountant):
+    plant.approved("issue", "2025-11-10 08:00", net="10", material_id="coke")
+    method_plants.close(plant, "2025-11")
+    text = docx_text(accountant.get("/reports/2025/report.docx").data)
+    assert "台账中没有2025年1月～2025年10月的排放记录" in text
+    assert "本报告为草稿：2025年12月尚未结账" in text
+    page = accountant.get("/reports/2025").text
+    assert "until the end of October 2025" in page
+    assert 'id="totals"' in page  # whose figures never wrap
+    assert "Months closed 1 / 2" in accountant.get("/reports").text

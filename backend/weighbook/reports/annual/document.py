@@ -108,6 +108,7 @@ def _chapters(
 
     yield Heading("二、温室气体排放")
     yield Paragraph(_emissions(report) + f"详见{see[tables.SUMMARY]}。")
+    yield from map(Paragraph, coverage(report))
     yield from _written(notes.emissions)
 
     yield Heading("三、活动数据及来源说明")
@@ -176,10 +177,16 @@ def _emissions(report: Report) -> str:
     )
 
 
+def coverage(report: Report) -> Iterator[str]:
+    """A ledger that began during the year must not pass for the whole of it."""
+    if months := words.month_runs(report.unrecorded):
+        yield f"台账中没有{months}的排放记录，排放总量只包括此后的月份。"
+
+
 def _other(report: Report, apart: str | None) -> Iterator[str]:
     book, result = report.book, report.result
     if not book.closed:
-        months = words.month_runs(month.period for month in book.months if not month.closed)
+        months = words.month_runs(report.still_open)
         yield f"本报告为草稿：{months}尚未结账，数据仍可能变动。"
     if short := words.month_runs(month.period for month in book.months if not month.complete):
         yield f"数据不完整：{short}有消耗尚无法折算为排放量，总量未包括这一部分，详见各月台账。"

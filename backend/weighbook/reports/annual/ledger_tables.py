@@ -116,7 +116,8 @@ def closings_table(report: Report, caption: str) -> Table:
             head = f"{month.log_seq}：{month.log_hash[:32]}\n{month.log_hash[32:]}"
             body.append([words.month(month.period), days, state, head])
         else:
-            body.append([words.month(month.period), days, "未结账"])
+            state = "未结账" if month.period in report.still_open else "无排放记录"
+            body.append([words.month(month.period), days, state])
     columns = [Column("月份", 14), Column("起止日期", 15, centred=True)]
     columns += [Column("结账", 18, centred=True), Column("日志链头", 50)]
     return Table(columns, body, caption, ["日志链头应与已归档的各月台账所印的一致。"])
