@@ -80,6 +80,7 @@ POST      /review                                     S
 POST      /review/file                                S
 GET       /audit/log                                  SCVA
 GET       /audit/sample                               SCVA
+GET       /audit/check                                SCVA
 GET       /dashboard                                  SCVA
 GET       /dashboard/lines                            SCVA
 GET       /group/                                     SCVA

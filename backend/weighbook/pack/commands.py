@@ -8,14 +8,15 @@ import click
 
 from weighbook.accounts.operations import enterprises, named_enterprise
 from weighbook.core.console import data_option, enterprise_option, language_option, opened
+from weighbook.core.files import whole_file
 from weighbook.core.formats import figure
 from weighbook.core.i18n import both
 from weighbook.exports.commands import export, output_option, say_written
-from weighbook.exports.files import replacing
 from weighbook.integrity import installation
 from weighbook.integrity.findings import Findings
 from weighbook.pack import checking, layout
 from weighbook.pack.archive import Unreadable
+from weighbook.pack.heads import report_heads
 from weighbook.pack.terminal import Head, Terminal
 from weighbook.pack.writing import Pack
 from weighbook.reports.year import YEARS
@@ -32,7 +33,7 @@ def pack(data: Path, enterprise_name: str | None, year: int, fiscal: bool, outpu
     """Write a year's verification pack."""
     with opened(data):
         made = Pack(named_enterprise(enterprise_name).id, year, fiscal, Terminal("en").progress)
-        with replacing(output) as file:
+        with whole_file(output) as file:
             file.writelines(made)
     say_written(output, made.report.book)
     if made.damaged:
@@ -77,16 +78,7 @@ def verify(
             passed = _verify_installation(data, enterprise_name, heads, findings)
     except Unreadable as error:
         raise click.ClickException(error.problem.get(language)) from None
-    for head in heads:
-        if head in passed:
-            terminal.say(both("The log passes through the head %(head)s.", head=str(head)))
-        else:
-            problem = both(
-                "The log does not pass through the head %(head)s: it was rewritten or cut short "
-                "since that ledger was printed, or the ledger is of another log.",
-                head=str(head),
-            )
-            findings.add(problem)
+    report_heads(heads, passed, findings)
     if findings.count:
         terminal.say(both("FAILED. Problems found: %(count)s", count=findings.count))
         sys.exit(1)

@@ -26,7 +26,7 @@ def download(year: int) -> Response:
         with context:  # a session of its own, since the request's ends with the view
             yield from pack
 
-    name = f"{report.book.enterprise}{report.period.name}核查包"
+    name = report.titled("核查包")
     name += "（草稿）" * (not report.book.closed)
     names = {"filename": f"pack-{year}.zip", "filename*": f"UTF-8''{quote(saveable(name))}.zip"}
     response = Response(chunks(), mimetype="application/zip")

@@ -1,12 +1,11 @@
 """What the commands print. Text from a pack or a database never reaches the terminal raw."""
 
-import re
 import time
-import unicodedata
 
 import click
 
 from weighbook.calc.columns import printable
+from weighbook.pack.heads import read_head
 from weighbook_factors import Text
 from weighbook_sync.digests import Cursor
 
@@ -29,13 +28,9 @@ class Terminal:
 
 
 class Head(click.ParamType[Cursor]):
-    """Also as a ledger's footer prints it, and with only the start of the hash."""
-
     name = "SEQ.HASH"
 
     def convert(self, value: str, param: click.Parameter | None, ctx: object) -> Cursor:
-        plain = "".join(unicodedata.normalize("NFKC", value).lower().split())
-        found = re.fullmatch(r"(?:日志链头)?([0-9]{1,18})[.:]([0-9a-f]{16,64})", plain)
-        if not found:
+        if not (head := read_head(value)):
             self.fail("write the row's number, a dot, and 16 or more digits of its hash.", param)
-        return Cursor(int(found[1]), found[2])
+        return head

@@ -25,6 +25,7 @@ from weighbook.ledger.frozen import freeze
 from weighbook.pack import documents, layout
 from weighbook.pack.records import PAGE, Listed, Records, line
 from weighbook.pack.stream import ZipStream
+from weighbook.reports.annual.document import coverage
 from weighbook.reports.files import REPORT_FORMATS, write_plan, write_report
 from weighbook.reports.operations import plan_versions
 from weighbook.reports.year import Report, annual_report
@@ -59,7 +60,7 @@ class Pack:
                 report = self.report = annual_report(enterprise, self.year, fiscal=self.fiscal)
                 self._ledger, self._records = Ledger(enterprise), Records(report)
                 head, book = self._ledger.head, report.book
-                self._shown |= {"title": book.enterprise + report.period.name, "book": book}
+                self._shown |= {"title": report.titled(""), "book": book}
                 self._shown["stamp"] = documents.stamp(report)
                 yield from self._documents()
                 yield from self._months()
@@ -74,7 +75,8 @@ class Pack:
                 "pack/index.html",
                 made=f"{made:%Y-%m-%d %H:%M}",
                 head=head,
-                cautions=cautions(book),
+                still_open=report.still_open,
+                cautions=[*coverage(report), *cautions(book)],
                 pages=self._pages,
                 certificates=certificates,
                 members=self._zip.hashes,
