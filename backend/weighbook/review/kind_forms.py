@@ -132,6 +132,10 @@ def _item(name: str, field: Any, is_row: bool) -> Any:
         return NumberField(label, **options)
     if isinstance(field, fields.MonthName):
         options["render_kw"]["placeholder"] = "2026-03"
+        if name == "closes_month":
+            options["description"] = _l(
+                "If this was taken just after a month ended and belongs to it, choose that month."
+            )
         return _MonthField(label, **options)
     if isinstance(field, fields.Day):
         return _DayField(label, **options)

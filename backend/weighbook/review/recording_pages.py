@@ -1,7 +1,7 @@
 """The office's forms for new entries and corrections."""
 
 import uuid
-from datetime import datetime
+from datetime import datetime, timedelta
 from typing import Any
 
 from flask import Blueprint, flash, redirect, render_template, request, url_for
@@ -11,7 +11,7 @@ from weighbook.accounts.access import allow, visitor
 from weighbook.accounts.models import Role
 from weighbook.core.db import now
 from weighbook.core.failures import invalid
-from weighbook.core.formats import moment
+from weighbook.core.formats import moment, month
 from weighbook.core.forms import form_page
 from weighbook.core.guards import accepts
 from weighbook.core.i18n import _, _l, both
@@ -32,6 +32,7 @@ recorders = allow(Role.SUPERVISOR, Role.ACCOUNTANT)
 with_evidence = accepts(limits.PHOTOS_PER_ENTRY * limits.FILE_BYTES + limits.PUSH_BYTES)
 
 _CARRIED = (fields.Ref, fields.Choice, fields.MonthName)
+_JUST_AFTER = timedelta(days=3)
 
 
 @blueprint.get("/entries/new")
@@ -110,9 +111,25 @@ def _save(
     member, when = visitor().membership, _time(form, base)
     entry_id = recording.record(member, form.change_id.data or "", kind, data, when, photos, base)
     flash(_("Saved. It counts once it has been approved."), "good")
+    if ended := _just_ended(kind, data, when):
+        warning = _(
+            "This is not booked in %(month)s, which had just ended. If it belongs there, "
+            "correct the entry and fill in “Month that it closes”.",
+            month=month(ended),
+        )
+        flash(warning, "warn")
     if "another" in request.form:
         return redirect(url_for(".new", kind=kind, **_carried(kind, data)))
     return redirect(url_for("review.entry", entry_id=entry_id))
+
+
+def _just_ended(kind: str, data: dict[str, Any], when: datetime) -> str | None:
+    """The month that a count, reading or output was probably meant to close, but does not."""
+    if "closes_month" not in KINDS[kind].fields or "closes_month" in data:
+        return None
+    calendar = visitor().enterprise.calendar
+    before = calendar.month_of(when - _JUST_AFTER)
+    return before if before != calendar.month_of(when) else None
 
 
 def _time(form: EntryForm, base: Revision | None) -> datetime:

@@ -190,3 +190,11 @@ def test_the_strangest_entry_that_sync_accepts_can_be_listed_opened_and_voided(p
         assert boss.get(f"/entries/{entry.entry_id}/correct/{entry.id}").status_code == 200
         assert decide(boss, open_entry(boss, entry, queue=1), "void", "x").status_code == 302
     assert boss.get("/audit/log").status_code == 200
+
+
+def test_the_queue_says_how_to_clear_a_missing_calibration_from_many_entries(plant, office):
+    client = office("supervisor")
+    assert "no valid calibration" not in client.get("/review").text
+    for net in "30", "31":
+        plant.submit(at="2001-03-05 08:00", net=net, instrument_id="scale")
+    assert "no valid calibration: 2" in client.get("/review").text

@@ -173,3 +173,13 @@ def test_a_reader_cannot_make_or_correct_an_entry(plant, office, user):
     base, reader = plant.submit(net="30"), office(user)
     for url in ("/entries/new/receipt", f"/entries/{base.entry_id}/correct/{base.id}"):
         assert reader.get(url).status_code == reader.submit(url).status_code == 403
+
+
+@pytest.mark.parametrize(
+    ("at", "closes", "warned"),
+    [("04-01", "", True), ("04-01", "2026-03", False), ("04-09", "", False)],
+)
+def test_a_reading_just_after_a_month_ends_asks_which_month_it_closes(office, at, closes, warned):
+    client, values = office("accountant"), EXAMPLES["reading"] | {"closes_month": closes}
+    saved = fill(client, client.get("/entries/new/reading"), values, occurred_at=f"2026-{at}T08:00")
+    assert ("not booked in March 2026" in client.get(saved.location).text) == warned
