@@ -60,6 +60,7 @@ COLUMNS = {
     "heat_source": _l("Source of the heat factor"),
     "imported": _l("Rows imported"),
     "industry": _l("Industry and its code"),
+    "instrument_id": _l("Instrument"),
     "is_line": _l("Supply line"),
     "issued_on": _l("Date of issue"),
     "kind": _l("Kind"),

@@ -11,6 +11,7 @@ from weighbook.core.db import now, session
 from weighbook.core.failures import invalid
 from weighbook.core.i18n import _l, both
 from weighbook.core.menu import Group, in_menu
+from weighbook.ledger.loading import first_month
 from weighbook.log import chain
 from weighbook.log.models import LogRow
 from weighbook.periods.calendar import is_month, months_between
@@ -81,7 +82,7 @@ def log() -> str:
 @readers
 def sample() -> tuple[str, int]:
     enterprise, asked = visitor().enterprise, _asked()
-    directory, year = Directory(enterprise), now().year - 1
+    directory = Directory(enterprise)
     drawn, problem = None, None
     if "seed" in request.args:
         try:
@@ -89,6 +90,9 @@ def sample() -> tuple[str, int]:
         except Refusal as refusal:
             problem = refusal.message
     else:
+        # Last year is the one under verification, unless the ledger began since.
+        began = first_month(enterprise) or enterprise.calendar.month_of(now())
+        year = max(now().year - 1, int(began[:4]))
         proposed = {"first": f"{year}-01", "last": f"{year}-12", "size": "30"}
         asked = proposed | {"seed": str(secrets.randbelow(900_000) + 100_000)} | asked
     page = render_template(

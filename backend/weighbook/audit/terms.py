@@ -53,7 +53,7 @@ TABLES = {
 }
 # Values that mean something only to the program. Ids with no name and hashes are left out too.
 HIDDEN = {"id", "enterprise_id", "key", "grid_key", "media_type", "enrolled_seq", "recorded_at"}
-HIDDEN |= {"content", "created_at", "facilities", "months", "service", "topics"}
+HIDDEN |= {"content", "created_at", "facilities", "months", "service", "topics", "file_sha256"}
 
 _KINDS = {name: kind.label for name, kind in KINDS.items()}
 # By column, or by table and column.

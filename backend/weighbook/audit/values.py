@@ -8,8 +8,9 @@ from typing import Any
 
 from weighbook.audit import terms
 from weighbook.audit.columns import COLUMNS
+from weighbook.closing.checklist import item_texts
 from weighbook.core import formats
-from weighbook.core.i18n import _, local
+from weighbook.core.i18n import _, language, local
 from weighbook.periods.calendar import is_month
 from weighbook.plant.models import REFERENCED, AccountingUnit, Named
 from weighbook.review.directory import Directory
@@ -30,6 +31,7 @@ def plain_words(code: str) -> str:
 class Values:
     def __init__(self, directory: Directory) -> None:
         self.directory = directory
+        self._items: dict[str, list[Text]] = {}
 
     @cached_property
     def names(self) -> dict[str, str]:
@@ -48,6 +50,11 @@ class Values:
     ) -> list[Difference]:
         """Each value that is set or, given the earlier ones, each that changed with both."""
         found = []
+        if table == "material" and now.get("category") != "fuel":
+            now = {column: value for column, value in now.items() if column != "burns_by"}
+        if table == "explanation":
+            now = {**now, "finding": self._finding(now)}
+            before = before and {**before, "finding": self._finding(before)}
         for column in sorted(now, key=lambda column: column != "name"):
             values = [now[column]] if before is None else [before.get(column), now[column]]
             if column in terms.HIDDEN or all(_is_unset(value) for value in values):
@@ -56,6 +63,15 @@ class Values:
             if all(texts) and (before is None or values[0] != values[1]):
                 found.append(Difference(_label(table, column), texts))
         return found
+
+    def _finding(self, explanation: Mapping[str, Any]) -> str:
+        """The log keeps the item in English. Its Chinese is on the month's checklists."""
+        month, english = explanation["month"], str(explanation["finding"])
+        if language() == "en":
+            return english
+        if month not in self._items:
+            self._items[month] = item_texts(self.directory.enterprise, month)
+        return next((local(text) for text in self._items[month] if text.en == english), english)
 
     def _text(self, table: str, column: str, value: Any) -> str:
         """Empty where there is nothing that a person could read."""

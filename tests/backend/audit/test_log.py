@@ -7,8 +7,11 @@ import pytest
 
 from tests.support.clients import counted_queries
 from tests.support.review import decide, open_entry
-from weighbook.audit import searching
-from weighbook.core.db import now
+from weighbook.audit import searching, terms
+from weighbook.audit.columns import COLUMNS
+from weighbook.closing.operations import close_month, explain
+from weighbook.core.db import Model, now
+from weighbook.integrity.installation import SET_UP_TABLES
 from weighbook.log import chain
 from weighbook.plant.models import Material, Supply
 
@@ -118,3 +121,30 @@ def test_the_log_is_closed_to_operators_and_other_enterprises(plant, office):
     outsider = office("outsider")
     assert told(outsider.get("/audit/log?subject=coke")) == []
     assert "焦炭" not in outsider.get("/audit/log").text
+
+
+def test_every_logged_table_and_column_has_words_of_its_own(plant):
+    assert set(SET_UP_TABLES) <= terms.TABLES.keys()
+    unlabelled = [
+        f"{table}.{column.key}"
+        for table in SET_UP_TABLES
+        for column in Model.metadata.tables[table].columns
+        if not column.info.get("unlogged")
+        and not {column.key, f"{table}.{column.key}"} & {*COLUMNS, *terms.HIDDEN}
+    ]
+    assert unlabelled == []
+
+
+def test_only_a_fuel_says_how_it_burns(plant, office):
+    reader = office("verifier")
+    assert "Burns by" in told(reader.get("/audit/log?subject=coke"))[0]
+    assert "Burns by" not in told(reader.get("/audit/log?subject=lead"))[0]
+
+
+def test_an_explained_item_is_in_the_readers_language_before_and_after_the_close(plant, office):
+    plant.approved("issue", "2025-01-10 08:00", net="1", material_id="coke")
+    explain(plant.enterprise, "2025-01", {"no_count/coke/yard": "忘了"}, "accountant")
+    reader = office("verifier", "zh")
+    assert "缺少月末盘点" in told(reader.get("/audit/log"))[0]
+    close_month(plant.enterprise, "2025-01", "accountant", explanation="已核实")
+    assert "缺少月末盘点" in told(reader.get("/audit/log"))[1]

@@ -3,6 +3,7 @@ import hashlib
 import pytest
 
 from tests.support.review import listed
+from weighbook.core.db import now
 
 URL = "/audit/sample?first=2026-02&last=2026-03"
 
@@ -53,3 +54,9 @@ def test_a_draw_that_cannot_be_made_says_why(office, url, words):
 
 def test_an_operator_cannot_draw_a_sample(office):
     assert office("operator").get("/audit/sample").status_code == 403
+
+
+def test_a_plant_that_began_this_year_is_offered_this_year(plant, office):
+    plant.approved(at=now(), net="1")
+    month = plant.enterprise.calendar.month_of(now())
+    assert f'value="{month[:4]}-01"' in office("verifier").get("/audit/sample").text
