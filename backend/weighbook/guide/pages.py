@@ -54,4 +54,4 @@ def index() -> str:
 @public
 def chapter(name: str) -> str:
     found = chapters().get(name) or abort(404)
-    return render_template("guide/chapter.html", chapter=found, inside=signed_in())
+    return render_template("guide/chapter.html", name=name, chapter=found, inside=signed_in())

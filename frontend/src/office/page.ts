@@ -15,5 +15,10 @@ document.addEventListener("click", (event) => {
   if ((event.target as Element).closest("[data-print]")) window.print();
 });
 
-// On a phone the menu is one scrolling row.
-document.querySelector(".menu [aria-current]")?.scrollIntoView({ block: "nearest" });
+// On a phone the menu is one scrolling row. `scrollIntoView` would also move a desktop's page.
+const menu = document.querySelector(".menu");
+const current = menu?.querySelector("[aria-current]");
+if (menu && current) {
+  const [row, link] = [menu.getBoundingClientRect(), current.getBoundingClientRect()];
+  menu.scrollLeft += link.left - row.left - (row.width - link.width) / 2;
+}

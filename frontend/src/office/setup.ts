@@ -16,7 +16,9 @@ function refresh(): void {
     if (field && form) field.hidden = !applies(element, form) && !field.querySelector(".error");
   }
   for (const help of document.querySelectorAll<HTMLElement>("[data-explains]")) {
-    help.hidden = Boolean(document.getElementById(help.dataset.explains ?? "")?.closest("[hidden]"));
+    help.hidden = Boolean(
+      document.getElementById(help.dataset.explains ?? "")?.closest("[hidden]"),
+    );
   }
 }
 
