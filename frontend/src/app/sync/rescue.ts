@@ -1,12 +1,14 @@
 // The rescue file of docs/sync.md: what the server lacks, for the office to import.
+import { Zip, ZipPassThrough } from "fflate";
 import type { Change, Device } from "../protocol";
 import { type Kept, read } from "../store/db";
 import { findPhoto } from "../store/queries";
-import { zip } from "./zip";
 
 // At the 330 KB that a photo may take, this keeps a file well under the office's 50 MB.
 const PHOTOS_PER_FILE = 100;
 const CHANGES_PER_FILE = 500;
+// ZIP has no date before 1980, and the phone's clock may say 1970.
+const FILE_DATE = new Date(2000, 0);
 
 /** The changes of each file: the unsent and those with an unsent photo, or all that are kept. */
 export async function rescueParts(everything: boolean): Promise<Change[][]> {
@@ -41,10 +43,22 @@ export async function rescueParts(everything: boolean): Promise<Change[][]> {
 export async function rescueFile(changes: Change[], device: Device): Promise<Blob> {
   const { enterprise_id, device_id } = device;
   const index = { format: "weighbook-rescue", version: 1, enterprise_id, device_id, changes };
-  const files = new Map([["rescue.json", await new Blob([JSON.stringify(index)]).arrayBuffer()]]);
+  // Not compressed, and in parts, so that a cheap phone never joins a hundred photos in memory.
+  const parts: BlobPart[] = [];
+  const zip = new Zip((error, part) => {
+    if (error) throw error;
+    parts.push(part as BlobPart);
+  });
+  const add = (name: string, content: Uint8Array) => {
+    const file = Object.assign(new ZipPassThrough(name), { mtime: FILE_DATE });
+    zip.add(file);
+    file.push(content, true);
+  };
+  add("rescue.json", new TextEncoder().encode(JSON.stringify(index)));
   for (const hash of new Set(changes.flatMap((change) => change.photos))) {
     const bytes = await findPhoto(hash);
-    if (bytes) files.set(`photos/${hash}.jpg`, bytes);
+    if (bytes) add(`photos/${hash}.jpg`, new Uint8Array(bytes));
   }
-  return zip(files);
+  zip.end();
+  return new Blob(parts, { type: "application/zip" });
 }
