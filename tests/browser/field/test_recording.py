@@ -5,7 +5,9 @@ from playwright.sync_api import expect
 from tests.support import arrivals
 from tests.support.plant import jpeg
 from weighbook.accounts.models import Enterprise
+from weighbook.core.db import session
 from weighbook.plant.models import Instrument, Material
+from weighbook.plant.operations import add_material
 from weighbook_sync.kinds import KINDS
 
 COUNT_TAPS = """() => {
@@ -213,3 +215,18 @@ def test_steam_takes_gauge_pressure_and_a_cut_off_proposes_the_month_to_close(
     assert (reading.month, reading.change["occurred_at"]) == ("2026-01", "2026-01-31T23:59:00.000Z")
     assert reading.change["data"]["pressure_is_gauge"] is True
     expect(phone.history()).to_contain_text("2026-02-01 07:59")
+
+
+def test_piped_gas_is_not_weighed_a_count_names_no_scale_and_a_bills_unit_is_doubted(phone, plant):
+    add_material(plant.enterprise, "天然气", None, basis="invoices")
+    session.commit()
+    expect(phone.sync().new("count")["material_id"]).not_to_contain_text("天然气")
+    expect(phone["instrument_id"]).to_have_count(0)
+    phone.new("invoice").fill(period_start="2026-03-01", period_end="2026-03-31")
+    for values, doubt in (
+        ({"material_id": "天然气", "unit": "m3", "quantity": "8.5"}, "Is it 10⁴ m³?"),
+        ({"unit": "万m3", "quantity": "85000"}, "unusually much"),
+    ):
+        phone.fill(**values)["save"].click()
+        expect(phone.page.locator("dialog")).to_contain_text(doubt)
+        phone["no"].click()

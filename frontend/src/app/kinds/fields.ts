@@ -3,7 +3,15 @@ import { Decimal } from "../basics/decimal";
 import { dayOf, monthEndingNear, monthName, monthOf, shiftMonth } from "../basics/time";
 import { type Amount, unitName } from "../basics/units";
 import { t, type Words } from "../basics/words";
-import { byId, type Data, type Instrument, type Material, type Named, type Row } from "../protocol";
+import {
+  byId,
+  type Data,
+  type Instrument,
+  type Material,
+  type Named,
+  type Row,
+  type Setup,
+} from "../protocol";
 import type { Context, Field, Option } from "./kind";
 
 type More = Partial<Field>;
@@ -65,11 +73,11 @@ export function instrumentOf(data: Data, { setup }: Context): Instrument | undef
   return byId(setup.instruments, data.instrument_id);
 }
 
-export function material(suits: (row: Material) => boolean, more: More = {}): Field {
+export function material(suits: (row: Material, setup: Setup) => boolean, more: More = {}): Field {
   return list(
     "material_id",
     ["Material", "物料"],
-    (_, { setup }) => named(setup.materials, suits),
+    (_, { setup }) => named(setup.materials, (row) => suits(row, setup)),
     {
       required: true,
       remember: "always",

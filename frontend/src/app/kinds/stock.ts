@@ -1,12 +1,15 @@
 // The kinds that weigh stock.
 import { t, type Words } from "../basics/words";
-import type { Data, Material } from "../protocol";
+import { byId, type Data, type Material, type Setup } from "../protocol";
 import * as f from "./fields";
 import type { Context, Field, Kind } from "./kind";
 import * as weight from "./weight";
 
-function stocked({ category }: Material): boolean {
-  return !["power", "steam", "hot_water", "heat"].includes(category ?? "");
+/** Power, heat, and gas that comes only by pipe never cross a scale. */
+function stocked({ id, category, store_id }: Material, { stores, supplies }: Setup): boolean {
+  const places = [store_id, ...supplies.filter((s) => s.material_id === id).map((s) => s.store_id)];
+  const piped = places.every((place) => byId(stores, place)?.is_line);
+  return !piped && !["power", "steam", "hot_water", "heat"].includes(category ?? "");
 }
 
 function supplyOf(data: Data, { setup }: Context) {
@@ -37,7 +40,11 @@ function weighing(name: string, label: Words, { own, usual = "scale", byRoad }: 
         propose: (data, context) => f.materialOf(data, context)?.store_id,
       }),
       ...own,
-      f.instrument(["Scale", "衡器"], (row) => row.kind === "scale", { remember: "always" }),
+      f.instrument(["Scale", "衡器"], (row) => row.kind === "scale", {
+        // Most counts are made by eye or by tape, so none names a scale unasked.
+        remember: name === "count" ? undefined : "always",
+        folded: () => name === "count",
+      }),
       f.text("batch", ["Batch", "批次"], { folded: f.always }),
       ...f.notes,
     ],
