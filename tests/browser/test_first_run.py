@@ -21,6 +21,7 @@ def press(page, name):
 
 def test_an_empty_folder_becomes_a_plant_with_a_scale_and_an_operator(tmp_path, new_page):
     with Server({"WEIGHBOOK_DATA": str(tmp_path / "data")}) as server:
+        assert "不要关闭本窗口" in server.output
         page = new_page("zh-CN")
         page.goto(server.url)
         page.get_by_label("初始化码").fill(re.search(r"\d{4}-\d{4}-\d{4}", server.output)[0])
@@ -45,12 +46,14 @@ def test_an_empty_folder_becomes_a_plant_with_a_scale_and_an_operator(tmp_path, 
         press(page, "添加计量器具")
         page.get_by_label("名称").fill("1号地磅")
         expect(page.get_by_label("倍率")).to_be_hidden()
+        expect(page.get_by_role("heading", name="计量表的作用")).to_be_hidden()
         page.get_by_label("器具类别").select_option(label="电能表")
         expect(page.get_by_label("倍率")).to_be_visible()
         page.get_by_label("器具类别").select_option(label="衡器")
         press(page, "保存")
         scale = page.url.rpartition("/")[2]
         press(page, "添加档案记录")
+        page.get_by_label("日期").fill("2026-01-05")
         page.get_by_label("有效期至").fill("2099-01-01")
         certificate = {"name": "证书.jpg", "mimeType": "image/jpeg", "buffer": jpeg()}
         page.get_by_label("证书或记录").set_input_files(certificate)
@@ -64,7 +67,7 @@ def test_an_empty_folder_becomes_a_plant_with_a_scale_and_an_operator(tmp_path, 
         press(page, "添加用户")
         page.get_by_role("textbox", name="姓名").fill("白班司磅员")
         page.locator("[value=operator]").check()
-        page.get_by_label("新 PIN 码").fill("2580")
+        page.get_by_label("PIN 码", exact=True).fill("2580")
         assert serious_findings(page) == []
         press(page, "保存")
 

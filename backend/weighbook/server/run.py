@@ -89,10 +89,12 @@ def _greet(app: Flask, options: Options, site: Site) -> None:
     if options.everywhere and not options.url:
         here = origin("http", "127.0.0.1", options.port)
     click.echo(f"Weighbook is at {here}/")
+    click.echo("碳台账已启动，请用浏览器打开上面的地址。使用期间不要关闭本窗口。")
     if site.secure:
         code = io.StringIO()
         segno.make_qr(site.first_visit).terminal(code, border=2, compact=True)
         click.echo(f"Phones use {site.url}/app/. To set one up, open {site.first_visit} or scan:")
+        click.echo("设置手机：连上厂内 Wi-Fi，用手机相机或浏览器扫下面的二维码。")
         click.echo(code.getvalue(), nl=False)
     if site.root:
         click.echo(f"The certificate's SHA-256 fingerprint is\n  {site.fingerprint}")
