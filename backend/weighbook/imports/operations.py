@@ -165,6 +165,10 @@ def _sort_out(reading: Reading, drafts: Sequence[Draft]) -> list[tuple[Draft, Ma
         ]
         if len(heavy) * 2 > len(new):
             report.warnings.append(both("Most rows weigh over 1,000 t. Check the unit."))
+        lorries = [d.amount for d in new if "vehicle" in d.data and d.amount]
+        light = [one for one in lorries if one.unit == "t" and one.quantity * 1000 < 100]
+        if len(light) * 2 > len(new):
+            report.warnings.append(both("Most lorries carry under 100 kg. Check the unit."))
     months = {enterprise.calendar.month_of_day(day) for day in {draft.at.date() for draft in new}}
     if closed := sorted(months & closed_months(enterprise.id)):
         report.warnings.append(

@@ -54,6 +54,12 @@ def test_an_unknown_name_is_one_line_and_a_new_material_is_offered_for_classifyi
     assert client.get(link).status_code == 200
 
 
+def test_tonnes_under_a_heading_of_kilograms_are_doubted(plant, office):
+    client, text = office("accountant"), "日期,货名,车号,净重(kg)\n2026-03-05,焦炭,豫U12345,32.2"
+    assert "under 100 kg" in upload(client, text).text
+    assert "under 100 kg" not in upload(client, text.replace("kg", "t")).text
+
+
 def test_the_preview_of_a_list_stores_none_of_it(plant, office):
     client = office("accountant")
     page = upload(client, "名称\n供应商乙", "supplier")
