@@ -2,7 +2,9 @@ from pathlib import Path
 
 from playwright.sync_api import expect
 
+from tests.support.chromium import PHONE
 from tests.support.documents import docx_text
+from tests.support.method_plants import close
 
 
 def test_an_accountant_writes_the_narrative_and_downloads_the_report(plant, office_page):
@@ -18,3 +20,22 @@ def test_an_accountant_writes_the_narrative_and_downloads_the_report(plant, offi
         page.get_by_role("link", name="Word", exact=True).click()
     assert started.value.suggested_filename == "测试铅厂2025年度温室气体排放报告（草稿）.docx"
     assert "本厂建于 2005 年。" in docx_text(Path(started.value.path()).read_bytes())
+
+
+def test_a_phone_shows_what_each_page_is_for_with_no_scrolling_sideways(plant, office_page, server):
+    plant.approved("issue", "2025-03-05 08:00", material_id="coke", net="100000")
+    close(plant, "2025-03")
+    plant.submit("issue", "2025-03-06 08:00", material_id="coke", net="1")
+    page = office_page("accountant", size=PHONE)
+    for path, wanted in (
+        ("reports/2025", "#totals strong"),
+        ("ledger/2025-03", "#lines a"),
+        ("ledger/2025-03/cross-checks", "td .badge"),
+        ("dashboard/lines?year=2025", "tbody a"),
+        ("closing/late", "main button"),
+    ):
+        page.goto(f"{server.url}/{path}")
+        box = page.locator(wanted).first.bounding_box()
+        assert box["x"] + box["width"] <= PHONE["viewport"]["width"], path
+        if path.startswith("reports"):
+            assert box["height"] < 40, "the total wraps"
