@@ -18,6 +18,7 @@ from weighbook.core.i18n import both
 from weighbook.log import chain
 
 PASSWORD_LENGTH = 8
+PASSWORD_HASH = "scrypt:32768:8:3"  # OWASP's floor at 32 MB; Werkzeug's default is a third of it
 _OBVIOUS_WORDS = ("weighbook", "tantaizhang", "碳台账", "admin", "password")
 # A PIN only attributes entries, so this is what a cheap phone does without a pause.
 _PIN_ITERATIONS = 20_000
@@ -70,7 +71,7 @@ def set_password(user: User, password: str) -> None:
     if _is_obvious(password.lower(), user):
         problem = both("This password is too easy to guess. Try a few unrelated words.")
         raise invalid(problem, "password")
-    user.password_hash = generate_password_hash(password)
+    user.password_hash = generate_password_hash(password, PASSWORD_HASH)
     user.session_key = new_id()
 
 

@@ -13,7 +13,7 @@ from wtforms.validators import DataRequired, InputRequired
 
 from weighbook.accounts import throttle
 from weighbook.accounts.access import begin_session, end_sessions, everyone, login_manager, visitor
-from weighbook.accounts.operations import find_user, plain_username
+from weighbook.accounts.operations import PASSWORD_HASH, find_user, plain_username
 from weighbook.core import i18n, security_log
 from weighbook.core.db import new_id
 from weighbook.core.failures import invalid
@@ -66,7 +66,7 @@ def sign_in() -> ResponseReturnValue:
 @cache
 def _decoy_hash() -> str:
     """Checked for an unknown user, so that the time taken does not tell who exists."""
-    return generate_password_hash(new_id())
+    return generate_password_hash(new_id(), PASSWORD_HASH)
 
 
 def _sign_in(username: str, password: str) -> None:

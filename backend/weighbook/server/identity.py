@@ -80,5 +80,6 @@ class Identity:
 
 def _context(certificate: Path, key: Path | None) -> ssl.SSLContext:
     context = ssl.SSLContext(ssl.PROTOCOL_TLS_SERVER)
+    context.set_ciphers("ECDHE+AESGCM:ECDHE+CHACHA20")  # TLS 1.2 without CBC
     context.load_cert_chain(certificate, key, password="")
     return context

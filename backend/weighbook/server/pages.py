@@ -1,5 +1,6 @@
 """The health check, and what depends on whether a request came over HTTPS."""
 
+import hashlib
 from typing import cast
 
 import sqlalchemy as sa
@@ -8,7 +9,9 @@ from flask.blueprints import BlueprintSetupState
 from flask.sessions import SecureCookieSessionInterface
 
 from weighbook.core.db import session
+from weighbook.core.failures import invalid
 from weighbook.core.guards import public
+from weighbook.core.i18n import both
 from weighbook.phones.site import host_of, is_loopback, site
 
 blueprint = Blueprint("server", __name__)
@@ -23,6 +26,12 @@ _BEFORE_TRUST = {
 
 
 class _Cookies(SecureCookieSessionInterface):
+    digest_method = staticmethod(hashlib.sha256)
+
+    def get_cookie_name(self, app: Flask) -> str:
+        """A browser takes a cookie with this prefix only over HTTPS, and only from this host."""
+        return ("__Host-" if request.is_secure else "") + super().get_cookie_name(app)
+
     def get_cookie_secure(self, app: Flask) -> bool:
         return request.is_secure
 
@@ -38,6 +47,8 @@ def _keep_passwords_off_plain_http(endpoint: str | None, _: object) -> None:
     if request.is_secure or not site().ends_tls or endpoint in _BEFORE_TRUST:
         return
     if not is_loopback(host_of(request.host_url)):
+        if request.path.startswith("/api/"):  # a redirect would hide that its token was exposed
+            raise invalid(both("The API needs HTTPS. Use %(url)s.", url=site().url))
         secure = site().url + request.full_path.rstrip("?")
         abort(redirect(url_for("phone_setup.steps") if site().root else secure, 303))
 

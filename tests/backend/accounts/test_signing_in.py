@@ -56,6 +56,12 @@ def test_a_new_password_ends_the_sessions(office, photo_url):
     assert client.get(photo_url).status_code == 302
 
 
+def test_a_password_is_hashed_at_the_cost_that_owasp_asks(app):
+    user = session.get(User, "supervisor")
+    set_password(user, "another password")
+    assert user.password_hash.startswith("scrypt:32768:8:3$")
+
+
 def test_an_expired_verifier_is_out_at_once(office, photo_url):
     client = office("verifier")
     assert client.get(photo_url).status_code == 200

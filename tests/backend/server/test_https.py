@@ -26,6 +26,12 @@ def sign_in(url, headers=(), **options):
     return reply.headers["Set-Cookie"]
 
 
+def cipher_agreed(context, port):
+    plain = socket.create_connection(("127.0.0.1", port))
+    with context.wrap_socket(plain, server_hostname="127.0.0.1") as connection:
+        return connection.cipher()
+
+
 def test_a_new_phone_gets_the_root_over_plain_http_and_then_only_https(installation, tmp_path):
     with with_own_authority(installation.environment) as server:
         secure = f"https://127.0.0.1:{server.port}"
@@ -38,13 +44,24 @@ def test_a_new_phone_gets_the_root_over_plain_http_and_then_only_https(installat
         assert hashlib.sha256(root).hexdigest() in server.output.replace(" ", "").lower()
         assert "█" in server.output
 
-        for path in ("/", "/login", "/app/", "/api/v1/sync/pull"):
+        for path in ("/", "/login", "/app/"):
             assert requests.get(server.url + path, **as_phone).headers["Location"] == "/phone"
         assert requests.get(f"{server.url}/phone", **as_phone).status_code == 200
+        refused = requests.get(f"{server.url}/api/v1/sync/pull", **as_phone)
+        assert (refused.status_code, refused.json()["error"]["code"]) == (422, "invalid")
 
         (tmp_path / "root.pem").write_text(ssl.DER_cert_to_PEM_cert(root))
-        assert "Secure" in sign_in(secure, verify=tmp_path / "root.pem")
+        cookie = sign_in(secure, verify=tmp_path / "root.pem")
+        assert cookie.startswith("__Host-")
+        assert "Secure" in cookie
         assert "Secure" not in sign_in(server.url)  # the server's own computer
+
+        old = ssl.create_default_context(cadata=root)
+        old.maximum_version = ssl.TLSVersion.TLSv1_2
+        assert "TLSv1.2" in cipher_agreed(old, server.port)
+        old.set_ciphers("ECDHE-ECDSA-AES128-SHA256")  # CBC
+        with pytest.raises((ssl.SSLError, ConnectionError)):
+            cipher_agreed(old, server.port)
         assert "Traceback" not in server.output
 
 
