@@ -1,7 +1,7 @@
 """The accounting methods. Each is a folder under data/methods; this reads their rules."""
 
 import tomllib
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
 from enum import StrEnum
 from pathlib import Path
@@ -48,6 +48,24 @@ _UNKNOWN = Text("unknown method “{key}”; use one of {known}", "未知核算�
 
 
 @dataclass(frozen=True)
+class ReportRules:
+    """Where a method's annual report differs from the plain one."""
+
+    #: The key of the document that it says the plant follows, if not the method's own.
+    follows: str | None = None
+    #: Tables B.1 to B.6 of GB/T 32151.46, in that standard's columns.
+    annex_b: bool = False
+    #: A smelter's tables: each process, and the sums of its routes.
+    by_process: bool = False
+    #: Activity data and cross-checks by month.
+    by_month: bool = False
+    #: Of "reduction", "products", "per_value" and "grade", those shown even without their inputs.
+    indicators: Sequence[str] = field(default=(), hash=False)
+    #: Whether a process with no product of its own is shared among all the products by mass.
+    shares_by_mass: bool = True
+
+
+@dataclass(frozen=True)
 class Method:
     """`green_power` is "counted", "zero", or "optional" where the accountant may choose zero."""
 
@@ -62,6 +80,7 @@ class Method:
     grid_series: str
     arithmetic_oil_and_gas: bool
     order: int
+    report: ReportRules
     clauses: Mapping[str, str] = field(hash=False)
 
 
@@ -74,6 +93,7 @@ def _read(path: Path) -> Method:
         caveat=Text(**rules.pop("caveat")) if "caveat" in rules else None,
         sources=(*map(Source, rules.pop("sources")), Source.STATED),
         process_kinds=tuple(rules.pop("process_kinds")),
+        report=ReportRules(**rules.pop("report", {})),
         **rules,
     )
 

@@ -24,8 +24,8 @@ def chinese(label: object) -> str:
 
 
 def standard(method: Method) -> str:
-    """What the plant follows. The general method was only read in somebody else's report."""
-    return (document("ndrc-guidelines") if method.key == "general-industry" else method.document).zh
+    """What the plant follows."""
+    return (document(method.report.follows) if method.report.follows else method.document).zh
 
 
 def unit(name: str) -> str:

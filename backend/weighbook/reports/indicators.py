@@ -15,6 +15,7 @@ from weighbook_factors import (
     Step,
     Text,
     co2_per_output_value,
+    get_method,
     grade,
     product_intensities,
     reduction,
@@ -103,8 +104,8 @@ def _intensities(report: Report, gaps: list[Text]) -> list[ProductIntensity]:
         chosen = {product: pct for product, pct in chosen.items() if product in made}
         if name and any(map(Fraction, chosen.values())):
             shares[name], makers[name] = chosen, set(chosen)
-    # A smelter's products feed one another, so what is nobody's cannot be spread over them.
-    by_mass = result.method != "lead-smelting" and all(p.tonnes for p in made.values())
+    rules = get_method(result.method).report
+    by_mass = rules.shares_by_mass and all(p.tonnes for p in made.values())
     if len(made) == 1 or by_mass:
         for name in result.by_process.keys() - other_activities:
             makers.setdefault(name, set(made))

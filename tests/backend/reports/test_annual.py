@@ -1,5 +1,6 @@
 import io
 import json
+from dataclasses import replace
 from decimal import Decimal
 
 import pytest
@@ -13,7 +14,7 @@ from weighbook.plant.models import Process, Supply
 from weighbook.reports.files import write_report
 from weighbook.reports.operations import save_notes, state_apart
 from weighbook.reports.year import Period, annual_report
-from weighbook_factors import calc_input, calculate_file, result_report
+from weighbook_factors import METHODS, calc_input, calculate_file, result_report
 
 EXPORT = ("export", "report", "--enterprise", "测试铅厂")
 # A battery maker's verified report for 2022: its twelve months of power, in MWh.
@@ -106,6 +107,16 @@ def test_a_smelter_s_report_splits_its_coal_and_sums_its_processes(plant):
     text = str(rows(book["报告"]))
     assert "编制说明；未能取得" in text
     assert "企业选择将其排放因子按零计" in text
+
+
+@pytest.mark.parametrize("key", ["lead-smelting", "waste-battery"])
+def test_a_method_s_report_follows_its_rules_and_not_its_name(plant, monkeypatch, key):
+    monkeypatch.setitem(METHODS, "copy", replace(METHODS[key], key="copy"))
+    sheets = []
+    for method in (key, "copy"):
+        plant.edit(Enterprise, "plant", method=method)
+        sheets.append(workbook(written(plant, "xlsx")).sheetnames)
+    assert sheets[0] == sheets[1]
 
 
 def test_a_second_hand_value_is_marked_until_confirmed_even_in_a_closed_month(plant):

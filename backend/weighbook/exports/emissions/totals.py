@@ -157,7 +157,7 @@ def by_process(result: Result, rows: Sequence[Worked], caption: str) -> Table:
     processes = sorted(result.by_process.items(), key=lambda item: (not item[0], -item[1].total))
     groups = [(name or words.UNALLOCATED, process(name), sums, False) for name, sums in processes]
     notes = []
-    if result.method == "lead-smelting":
+    if get_method(result.method).report.by_process:
         for key, totals in result.by_route.items():
             own = {row.result.line.process for row in route(key)}
             summed = [group for group in groups if group[0] in own]

@@ -11,17 +11,20 @@ from weighbook.exports.emissions.totals import TONNES
 from weighbook.exports.emissions.working import Worked, stepped
 from weighbook.reports.indicators import Indicators
 from weighbook.reports.year import Report
-from weighbook_factors import COMPARISONS, ENERGY_CLASSES, ProductIntensity, energy_class, shown
+from weighbook_factors import (
+    COMPARISONS,
+    ENERGY_CLASSES,
+    ProductIntensity,
+    energy_class,
+    get_method,
+    shown,
+)
 
 _CLASSES = "单位产品综合能耗：" + "，".join(f"{k} 级 ≤ {v}" for k, v in ENERGY_CLASSES.items())
 _COMPARED = {
     "total": ("碳排放总量", TONNES, 2),
     "per_tonne": ("单位产量碳排放系数", "tCO₂/t", 4),
     "per_value": ("碳排放强度", "tCO₂/万元", 4),
-}
-_SHOWN_WHEN_EMPTY = {
-    "lead-acid-recycling": ("减排量", "产品系数", "评价等级"),
-    "general-industry": ("单位产值",),
 }
 
 
@@ -34,15 +37,16 @@ def indicator_tables(
     report: Report, found: Indicators, rows: Sequence[Worked], total: Figure
 ) -> Iterator[tuple[str, Table]]:
     """Those that have their inputs; one that the method calls for says what it lacks."""
-    for name, table, lacking in (
-        ("减排量", _reduction(report, found, total), "未填报基准线排放量，未计算"),
-        ("产品系数", _products(report, found, rows), "没有可归属到工序的产量，未计算"),
-        ("单位产值", _per_value(report, found, total), "未填报产值，未计算"),
-        ("评价等级", _grade(report, found, total), "产量、产值或平均水平不全，未评价"),
+    called_for = get_method(report.result.method).report.indicators
+    for key, name, table, lacking in (
+        ("reduction", "减排量", _reduction(report, found, total), "未填报基准线排放量，未计算"),
+        ("products", "产品系数", _products(report, found, rows), "没有可归属到工序的产量，未计算"),
+        ("per_value", "单位产值", _per_value(report, found, total), "未填报产值，未计算"),
+        ("grade", "评价等级", _grade(report, found, total), "产量、产值或平均水平不全，未评价"),
     ):
         if table.rows:
             yield name, table
-        elif name in _SHOWN_WHEN_EMPTY.get(report.result.method, ()):
+        elif key in called_for:
             yield name, Table(table.columns, [[Span(lacking, len(table.columns))]], table.caption)
 
 
@@ -74,8 +78,9 @@ def _borne(product: ProductIntensity, rows: Sequence[Worked]) -> Figure:
 
 
 def _products(report: Report, found: Indicators, rows: Sequence[Worked]) -> Table:
+    called_for = get_method(report.result.method).report.indicators
     # The energy classes are those of secondary lead; elsewhere they appear only with a grade.
-    classed = report.result.method == "lead-acid-recycling" or found.grade is not None
+    classed = "grade" in called_for or found.grade is not None
     body: list[Row] = []
     for item in found.products:
         output, tco2 = Figure(item.product.quantity, 2), _borne(item, rows)

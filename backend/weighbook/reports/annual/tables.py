@@ -37,7 +37,7 @@ def unit_titles(report: Report) -> dict[str, str]:
 
 def report_tables(report: Report, rows: Sequence[Worked]) -> list[Numbered]:
     """Annex B's tables keep its numbers; those that it lacks follow as 附表."""
-    annex_b, numbered, count = report.result.method == "waste-battery", [], 0
+    annex_b, numbered, count = get_method(report.result.method).report.annex_b, [], 0
     found = [item for item in _tables(report, rows, annex_b) if item.table.rows]
     for item in sorted(found, key=lambda item: not (annex_b and item.number)):
         if annex_b and item.number:
@@ -61,10 +61,10 @@ def _tables(report: Report, rows: Sequence[Worked], annex_b: bool) -> Iterator[N
         ANNEX_B_SOURCES if annex_b else None,
     )
     yield Numbered(SUMMARY, "B.1", summary)
-    smelter = result.method == "lead-smelting"
-    regional = get_method(result.method).grid_series == "regional"
+    method = get_method(result.method)
+    regional = method.grid_series == "regional"
     area = regional_grid(report.enterprise.province or "") if regional else "全国"
-    layout = Layout(annex_b, smelter, area or "")
+    layout = Layout(annex_b, method.report.by_process, area or "")
     for unit, title in (units or {"": "1号核算单元"}).items() if several else [(None, "")]:
         own = [row for row in rows if unit in (None, row.result.line.accounting_unit)]
         for form in FORMS:
@@ -81,7 +81,7 @@ def _tables(report: Report, rows: Sequence[Worked], annex_b: bool) -> Iterator[N
 
     if splits(rows):
         yield extra("还原剂划分", split_table(rows, "用作原材料用途及化石燃料的消耗量"))
-    if smelter:
+    if method.report.by_process:
         yield extra("工序", totals.by_process(result, rows, "各工序温室气体排放量汇总表"))
     for sheet, table in indicator_tables(report, indicators(report), rows, whole["total"]):
         yield extra(sheet, table)
@@ -90,7 +90,7 @@ def _tables(report: Report, rows: Sequence[Worked], annex_b: bool) -> Iterator[N
     yield extra("各月排放", _months(report, rows))
     yield extra(ACTIVITY, ledger_tables.activity_table(book, "活动数据及来源"))
     yield extra(FACTORS, parameters_table(rows, "排放因子数据及来源"))
-    if result.method == "general-industry":
+    if method.report.by_month:
         yield extra("各月活动数据", ledger_tables.monthly_activity(book, "各月活动数据"))
         for table in ledger_tables.monthly_checks(book):
             yield extra("各月核对", table)

@@ -21,6 +21,7 @@ from weighbook.exports.document.model import (
 )
 from weighbook.reports.models import PlanVersion
 from weighbook.reports.sources import LEVELS_NOTE
+from weighbook_factors import Source, get_method
 
 TITLE = "温室气体排放数据质量控制计划"
 _TO_WRITE = "（待填写）"
@@ -113,8 +114,8 @@ def _facilities(content: Mapping[str, Any]) -> list[Block]:
     emitting = [Column("编号", 10), Column("排放设施名称", 18), Column("排放设施安装位置", 20)]
     emitting += [Column("排放过程及温室气体种类", 34), _QUOTA]
     using = [Column("编号", 10), Column("设施名称", 36), Column("设施安装位置", 36), _QUOTA]
-    annex_d = content["method"] == "waste-battery"
-    process = "碳酸盐使用过程分解及残存有机物裂解过程" if annex_d else "与还原剂使用及过程排放"
+    organics = Source.ORGANICS in get_method(content["method"]).sources
+    process = "碳酸盐使用过程分解及残存有机物裂解过程" if organics else "与还原剂使用及过程排放"
     return [
         Heading("C　核算边界和主要排放设施描述"),
         Heading("4. 法人边界的核算和报告范围描述", 2),
