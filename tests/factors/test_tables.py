@@ -9,7 +9,7 @@ from fractions import Fraction
 import pytest
 
 import weighbook_factors as wf
-from weighbook_factors.tables import DATA, folded
+from weighbook_factors.tables import DATA, document, folded
 
 DEFAULTS = [default for method in wf.METHODS for default in wf.list_defaults(method)]
 
@@ -28,9 +28,9 @@ def test_every_default_is_cited_and_within_its_range():
 
 def test_every_carbonates_factor_follows_from_its_chemistry():
     # The drafting notes print these two, although they do not.
-    printed = {f"lead-smelting/process/{name}/factor" for name in ("oxalic-acid", "soda-ash")}
+    printed = {(document("gbt-32151.43-notes"), name) for name in ("oxalic-acid", "soda-ash")}
     for default in DEFAULTS:
-        if default.group == "process" and default.key not in printed:
+        if default.group == "process" and (default.document, default.subject) not in printed:
             chemistry = wf.stoichiometric_factor(wf.MATERIALS[default.subject].formula).value
             assert abs(default.value / chemistry - 1) < 0.001, default.key
 
@@ -65,18 +65,18 @@ def test_every_province_has_a_regional_factor():
 
 def test_a_fuel_a_grid_factor_and_a_method_are_added_with_no_code(tmp_path):
     data = shutil.copytree(DATA.parent, tmp_path / "weighbook_factors") / "data"
-    shutil.copytree(data / "methods/waste-battery", data / "methods/new")
+    shutil.copytree(data / "methods/waste-battery", data / "methods/made-up")
     for name, row in {
-        "materials.csv": "peat,fuel,solid,t,泥炭,Peat,,",
-        "methods/new/fuels.csv": "peat,10,30,100,gbt-32151.46,C.1,yes,",
+        "materials.csv": "made-up,fuel,solid,t,虚构燃料,Made up,,",
+        "methods/made-up/fuels.csv": "made-up,10,30,100,gbt-32151.46,C.1,yes,",
         "grid-factors.csv": "national,全国,2098,0.25,a notice,2099-01-01,1",
     }.items():
         with (data / name).open("a", encoding="utf-8") as file:
             file.write(row + "\n")
     script = (
         "from weighbook_factors import *\n"
-        "peat = Line(source='fuel', material='peat', quantity=10, unit='t')\n"
-        "print(calculate([peat], Settings('new')).totals.total)\n"
+        "fuel = Line(source='fuel', material='made-up', quantity=10, unit='t')\n"
+        "print(calculate([fuel], Settings('made-up')).totals.total)\n"
         "print(latest_grid_factor('lead-smelting').value)"
     )
     out = subprocess.check_output([sys.executable, "-c", script], cwd=tmp_path, text=True)

@@ -70,7 +70,7 @@ CODES: dict[str, Mapping[str, object]] = {
     "process.kind": plant.PROCESS_KINDS,
     "instrument.kind": plant.INSTRUMENT_KINDS,
     "instrument_event.kind": plant.INSTRUMENT_EVENTS,
-    "tolerance.kind": {key: kind.label for key, kind in crosschecks.KINDS.items()},
+    "tolerance.kind": {key: kind.label for key, kind in crosschecks.CHECKS.items()},
     "apart_figure.kind": {str(kind): kind.label for kind in Apart},
     "scopes": {
         "setup:read": _l("Read set-up data"),

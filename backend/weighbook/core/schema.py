@@ -10,7 +10,7 @@ from alembic import command
 from alembic.config import Config
 from alembic.runtime.migration import MigrationContext
 from alembic.script import ScriptDirectory
-from flask import Flask, current_app
+from flask import Flask
 from flask_migrate import Migrate
 
 from weighbook.core import secret
@@ -28,11 +28,6 @@ class Newer(click.ClickException):
 
 def init_app(app: Flask) -> None:
     Migrate(app, database, directory=str(MIGRATIONS), render_as_batch=True)
-
-
-def alembic_config() -> Config:
-    config: Config = current_app.extensions["migrate"].migrate.get_config()
-    return config
 
 
 def revisions() -> list[str]:

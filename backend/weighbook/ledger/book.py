@@ -226,7 +226,7 @@ class Trace:
 class CrossCheck:
     """A figure against an independent one. With no `other`, there was nothing to compare."""
 
-    kind: str  # crosschecks.KINDS
+    kind: str  # crosschecks.CHECKS
     label: Text  # such as "Ledger against invoices"
     subject: Text
     material_id: str

@@ -1,10 +1,6 @@
-"""What a close keeps, as JSON, and how to work its month out again with no database.
+"""What a close keeps, as JSON, and how to work its month out again with no database."""
 
-book = recompute(close.frozen, approved_changes_of_that_month).book
-assert book.result.totals == thaw(close.frozen).book.result.totals
-"""
-
-from collections.abc import Iterable, Mapping, Sequence
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, replace
 from typing import Any
 
@@ -48,8 +44,3 @@ def rework(month: Month, entries: Sequence[Entry], carry: Carry | None = None) -
     """With the month's own set-up data and factors, and its own opening state unless given."""
     basis = replace(month.basis, carry=carry or month.basis.carry)
     return work_month(basis, Entries.of(entries), [entry_from(change) for change in month.ahead])
-
-
-def recompute(frozen: dict[str, Any], changes: Iterable[Mapping[str, Any]]) -> Worked:
-    """`changes` are the wire forms of the revisions that are approved in the closed month."""
-    return rework(thaw(frozen), [entry_from(change) for change in changes])

@@ -12,5 +12,5 @@ class Tolerance(Owned):
     __tablename__ = "tolerance"
     __table_args__ = (sa.UniqueConstraint("enterprise_id", "kind"),)
 
-    kind: Mapped[str]  # engine.crosschecks.KINDS
+    kind: Mapped[str]  # engine.crosschecks.CHECKS
     pct: Mapped[Decimal]

@@ -15,7 +15,7 @@ from weighbook.core.i18n import _, _l, local
 from weighbook.core.menu import Group, in_menu
 from weighbook.ledger import display, tolerances
 from weighbook.ledger.books import Ledger, closed_book
-from weighbook.ledger.engine.crosschecks import KINDS
+from weighbook.ledger.engine.crosschecks import CHECKS
 from weighbook.periods.calendar import shift
 from weighbook.periods.models import versions
 
@@ -94,14 +94,14 @@ def set_tolerances() -> ResponseReturnValue:
     me = visitor()
     fields = {
         key: NumberField(f"{local(kind.label)} (%)", [InputRequired()])
-        for key, kind in KINDS.items()
+        for key, kind in CHECKS.items()
     }
     form = type("TolerancesForm", (Form,), fields)(data=tolerances.in_force(me.enterprise.id))
     ledger, period = Ledger(me.enterprise), request.args.get("month", "")
     back = url_for(".cross_checks", period=period if ledger.has(period) else ledger.today)
 
     def save() -> None:
-        percents: dict[str, Decimal] = {key: form[key].data for key in KINDS}
+        percents: dict[str, Decimal] = {key: form[key].data for key in CHECKS}
         tolerances.set_tolerances(me.enterprise.id, percents, me.user.id)
 
     if form.attempt(save):

@@ -6,7 +6,7 @@ from decimal import Decimal
 from weighbook.core.db import select_owned, session
 from weighbook.core.failures import invalid
 from weighbook.core.i18n import both
-from weighbook.ledger.engine.crosschecks import KINDS
+from weighbook.ledger.engine.crosschecks import CHECKS
 from weighbook.ledger.models import Tolerance
 from weighbook.log import chain
 
@@ -19,7 +19,7 @@ def in_force(enterprise_id: str) -> dict[str, Decimal]:
     rows = _rows(enterprise_id)
     return {
         key: rows[key].pct if key in rows else Decimal(kind.tolerance_pct)
-        for key, kind in KINDS.items()
+        for key, kind in CHECKS.items()
     }
 
 

@@ -20,7 +20,7 @@ from weighbook.core.sql import unindexed
 from weighbook.entries.models import Revision
 from weighbook.evidence.operations import held
 from weighbook.log import chain
-from weighbook.review import checks, decisions, facts, filters, finding, waiting
+from weighbook.review import checks, decisions, facts, filters, searching, waiting
 from weighbook.review.checks.batch import Batch
 from weighbook.review.directory import Directory
 from weighbook.review.listing import lines
@@ -133,7 +133,7 @@ def _count(name: str) -> int:
 @readers
 def search() -> str:
     chosen, directory = filters.chosen(), Directory(visitor().enterprise)
-    found = finding.Search(directory.enterprise, chosen)
+    found = searching.Search(directory.enterprise, chosen)
     page = paginate(found.query(), _PAGE)
     return render_template(
         "review/search.html",

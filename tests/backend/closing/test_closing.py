@@ -14,7 +14,7 @@ from weighbook.core.db import now, session
 from weighbook.devices.models import Device
 from weighbook.entries.models import Revision
 from weighbook.ledger.books import Ledger, closed_book, month_book, year_book
-from weighbook.ledger.frozen import recompute
+from weighbook.ledger.frozen import entry_from, rework, thaw
 from weighbook.log import chain
 from weighbook.log.models import LogRow
 from weighbook.parameters.operations import override
@@ -141,14 +141,15 @@ def test_a_closed_month_is_recomputed_from_json_alone(plant, issue):
         plant.approved("reading", at, instrument_id="meter", value=value)
     closed = close(plant, JANUARY)
     bodies = session.scalars(sa.select(Revision.body).filter_by(month=JANUARY))
-    frozen, changes = json.loads(json.dumps(closed.frozen)), [json.loads(b) for b in bodies]
+    month = thaw(json.loads(json.dumps(closed.frozen)))
+    entries = [entry_from(json.loads(body)) for body in bodies]
 
-    book = recompute(frozen, changes).book
+    book = rework(month, entries).book
 
     assert book.result == closed_book(closed).result
     assert book.meters[0].quantity == 31
-    others = [change for change in changes if change["id"] != issue.id]
-    assert recompute(frozen, others).book.result.totals.combustion == 0
+    others = [entry for entry in entries if entry.entry_id != issue.entry_id]
+    assert rework(month, others).book.result.totals.combustion == 0
 
 
 def test_an_entry_for_a_closed_month_waits_and_can_be_booked_in_the_open_one(plant, issue):

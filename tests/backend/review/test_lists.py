@@ -14,7 +14,7 @@ from weighbook.entries.models import Source
 from weighbook.evidence.models import OTHER
 from weighbook.evidence.operations import keep
 from weighbook.plant.models import Material
-from weighbook.review import finding
+from weighbook.review import searching
 
 AT = "2026-03-05 08:00"
 
@@ -101,7 +101,7 @@ def test_totals_are_exact_and_keep_pending_apart(plant, office, monkeypatch):
     reader, url = office("verifier"), "/entries?month=2026-03"
     expected = ["Receipt · 无烟煤 0.7 t Approved 3", "Receipt · 无烟煤 0.00285 t Not yet counted 1"]
     assert totals(reader.get(url)) == expected
-    monkeypatch.setattr(finding, "AT_ONCE", 3)
+    monkeypatch.setattr(searching, "AT_ONCE", 3)
     assert "Add up these entries" in reader.get(url).text
     assert totals(reader.get(f"{url}&totals=1")) == expected
 
@@ -126,7 +126,7 @@ def test_with_no_period_a_busy_plant_is_searched_fewer_months_back(plant, office
     newest_first = [plant.submit(at=now() - timedelta(days=70 * n), net="30") for n in range(4)]
     reader = office("verifier")
     assert listed(reader.get("/entries")) == [r.id for r in newest_first]
-    monkeypatch.setattr(finding, "AT_ONCE", 1)
+    monkeypatch.setattr(searching, "AT_ONCE", 1)
     assert listed(reader.get("/entries")) == [r.id for r in newest_first[:2]]
 
 

@@ -13,20 +13,20 @@ from weighbook_factors import Text
 from weighbook_factors.numbers import total
 
 
-class Kind(NamedTuple):
+class Rule(NamedTuple):
     label: Text
     tolerance_pct: int  # until the accountant sets another
 
 
-KINDS = {
-    "invoices": Kind(Text("Ledger against invoices", "台账与结算核对"), 2),
-    "sales": Kind(Text("Ledger against sales invoices", "台账与外售结算核对"), 2),
-    "balance": Kind(Text("Consumption against stock balance", "消耗量与库存平衡核对"), 3),
-    "meter": Kind(Text("Issues against meter", "领用量与仪表核对"), 3),
-    "sub_meters": Kind(Text("Sub-meters against main meter", "分表与总表核对"), 5),
-    "off_gas": Kind(Text("Off-gas against computed organics", "尾气监测与有机物核算值核对"), 20),
-    "last_month": Kind(Text("Against the month before", "环比"), 30),
-    "year_before": Kind(Text("Against a year before", "同比"), 30),
+CHECKS = {
+    "invoices": Rule(Text("Ledger against invoices", "台账与结算核对"), 2),
+    "sales": Rule(Text("Ledger against sales invoices", "台账与外售结算核对"), 2),
+    "balance": Rule(Text("Consumption against stock balance", "消耗量与库存平衡核对"), 3),
+    "meter": Rule(Text("Issues against meter", "领用量与仪表核对"), 3),
+    "sub_meters": Rule(Text("Sub-meters against main meter", "分表与总表核对"), 5),
+    "off_gas": Rule(Text("Off-gas against computed organics", "尾气监测与有机物核算值核对"), 20),
+    "last_month": Rule(Text("Against the month before", "环比"), 30),
+    "year_before": Rule(Text("Against a year before", "同比"), 30),
 }
 _SETTLED = Text("Settled weight", "实重")
 _METERED = Text("Metered", "表计量")
@@ -62,7 +62,7 @@ class Checker(NamedTuple):
     ) -> CrossCheck:
         return CrossCheck(
             kind=kind,
-            label=KINDS[kind].label,
+            label=CHECKS[kind].label,
             subject=about or subject(self.names, *place),
             material_id=place[0],
             store_id=place[1],
@@ -71,7 +71,7 @@ class Checker(NamedTuple):
             other_label=other[0],
             other=other[1],
             unit=unit,
-            tolerance_pct=self.tolerances.get(kind, Fraction(KINDS[kind].tolerance_pct)),
+            tolerance_pct=self.tolerances.get(kind, Fraction(CHECKS[kind].tolerance_pct)),
         )
 
     def balances(self, rows: Iterable[StockRow]) -> Iterator[CrossCheck]:
@@ -87,7 +87,7 @@ class Checker(NamedTuple):
 
 
 def in_order(checks: Iterable[CrossCheck]) -> tuple[CrossCheck, ...]:
-    return tuple(sorted(checks, key=lambda c: (list(KINDS).index(c.kind), c.subject.zh)))
+    return tuple(sorted(checks, key=lambda c: (list(CHECKS).index(c.kind), c.subject.zh)))
 
 
 def summary(book: Book) -> dict[str, Fraction]:

@@ -13,7 +13,7 @@ from weighbook.exports.document.figures import Figure, percent, total, weighted_
 from weighbook.exports.document.model import Cell, Column, Row, Span, Strong, Table, places_of
 from weighbook.exports.emissions.working import Worked
 from weighbook.exports.emissions.working_tables import described, splits
-from weighbook.reports.annual.forms import Form
+from weighbook.reports.annual.headings import Form
 from weighbook_factors import MATERIALS, Apart, Category, Input, Origin
 
 # Table B.2 asks for a combustion facility of this size to be shown by itself.

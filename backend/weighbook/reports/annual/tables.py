@@ -13,7 +13,7 @@ from weighbook.exports.emissions.working import Worked
 from weighbook.exports.emissions.working_tables import splits
 from weighbook.reports.annual import ledger_tables
 from weighbook.reports.annual.data_tables import Layout, belonging, data_table, split_table
-from weighbook.reports.annual.forms import ANNEX_B_SOURCES, FORMS
+from weighbook.reports.annual.headings import ANNEX_B_SOURCES, FORMS
 from weighbook.reports.annual.indicator_tables import indicator_tables
 from weighbook.reports.indicators import indicators
 from weighbook.reports.sources import sources_table
