@@ -11,6 +11,7 @@ from flask import current_app
 from weighbook.accounts.models import Enterprise
 from weighbook.core.db import now, session
 from weighbook.core.i18n import both
+from weighbook.core.sql import unindexed
 from weighbook.entries.models import Revision
 from weighbook.evidence.store import store
 from weighbook.exports import words
@@ -132,7 +133,7 @@ class Pack:
             listed: list[Listed] = []
             yield from self._entries(month, words.month(month), Revision.month == month, listed)
             yield from self._month_ledger(book, listed)
-        later = Revision.id.in_(ahead) & (Revision.month + "" > books[-1].period)
+        later = Revision.id.in_(ahead) & (unindexed(Revision.month) > books[-1].period)
         yield from self._entries(layout.LATER, "期后的抄表与结算", later, [])
 
     def _entries(
