@@ -46,7 +46,7 @@ class Part:
         """The quantity that the factor applies to, in t, 万Nm3, MWh or GJ."""
         return self._by_name["quantity"]
 
-    @property
+    @cached_property
     def inputs(self) -> tuple[Input, ...]:
         """Everything that no step computes."""
         return tuple(i for name, i in self._by_name.items() if name not in self._definitions)
@@ -96,7 +96,7 @@ class LineResult:
     def standard_process(self) -> StandardProcess | None:
         return find_process(self.line.standard_process or self.line.process)
 
-    @property
+    @cached_property
     def ancillary(self) -> bool:
         standard = self.standard_process
         return self.line.ancillary or (standard is not None and standard.key == "ancillary")
@@ -106,7 +106,7 @@ class LineResult:
         """The parts that are not reported apart."""
         return [(part.category, part.tco2) for part in self.parts if not part.apart]
 
-    @property
+    @cached_property
     def tco2(self) -> Fraction:
         """What the line adds to the enterprise's total: negative for a deduction."""
         return ZERO if self.line.internal else Totals.of(self.amounts).total

@@ -1,7 +1,8 @@
 """A change: one revision of an entry, as its author made it."""
 
-import uuid
-from collections.abc import Iterator, Sequence
+import secrets
+import time
+from collections.abc import Sequence
 from dataclasses import dataclass
 from datetime import UTC, datetime
 from typing import Any
@@ -48,11 +49,9 @@ class Change:
     digest: str
     base_id: str | None = None
 
-    def references(self) -> Iterator[tuple[str, Ref, str]]:
+    def references(self) -> list[tuple[str, Ref, str]]:
         """The field name, field and id of all the set-up data that the change points to."""
-        for name, value in self.data.items():
-            if isinstance(field := self.kind.fields[name], Ref):
-                yield name, field, value
+        return [(name, ref, self.data[name]) for name, ref in self.kind.refs if name in self.data]
 
 
 _schema = ChangeSchema()
@@ -80,6 +79,12 @@ def _load(schema: Record, raw: Any) -> dict[str, Any]:
         raise errors.Refusal(errors.MALFORMED_CHANGE, field=path or None, problem=cause) from None
 
 
+def new_id() -> str:
+    """A version 7 UUID. It starts with the time, so the server's indexes grow at one end."""
+    t, r = f"{time.time_ns() // 10**6:012x}", secrets.token_hex(9)
+    return f"{t[:8]}-{t[8:]}-7{r[:3]}-a{r[3:6]}-{r[6:]}"
+
+
 def make(
     kind: str,
     data: Data,
@@ -93,7 +98,7 @@ def make(
     saved_at: datetime | None = None,
 ) -> dict[str, Any]:
     """A change in its wire form. To correct an entry, give its `entry_id` and a `base_id`."""
-    id = id or str(uuid.uuid4())
+    id = id or new_id()
     return {
         "id": id,
         "entry_id": entry_id or id,

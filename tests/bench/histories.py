@@ -206,7 +206,7 @@ class _History:
             at = (start + step * (n + 1)).astimezone(UTC)
             stamp = at.isoformat(timespec="microseconds")
             stored = stamp[:-6].replace("T", " ")
-            h = f"{bits(128):032x}"
+            h = f"{round(at.timestamp() * 1000):012x}{bits(80):020x}"  # as a phone's ids are
             id = f"{h[:8]}-{h[8:12]}-{h[12:16]}-{h[16:20]}-{h[20:]}"
             material, ticket = MATERIALS[n % len(MATERIALS)], f"T{self.serial}"
             if self.stock[material] < _OPENING_KG:

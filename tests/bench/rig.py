@@ -1,5 +1,6 @@
 """What every part of the benchmark uses: servers, a signed-in browser's requests, and timing."""
 
+import itertools
 import json
 import os
 import re
@@ -17,6 +18,8 @@ from tests.bench import histories
 from tests.support import plant as cast
 from tests.support.server import Server
 from weighbook.core.db import now
+
+_TICKETS = itertools.count(1_000_000)
 
 
 class Rig:
@@ -79,7 +82,7 @@ def weighings(count, at=None, kind="receipt", photos=None):
             gross=f"45.{n % 100:02}",
             tare="13.18",
             instrument_id="scale",
-            ticket=f"GB{os.urandom(4).hex()}",
+            ticket=f"GB{next(_TICKETS)}",
             vehicle=f"豫U{n % 300:05}",
             photos=[photos[n]] if photos else (),
         )

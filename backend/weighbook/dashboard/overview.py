@@ -9,6 +9,7 @@ from weighbook.ledger.book import ZERO, Book
 from weighbook.ledger.books import Ledger
 from weighbook.periods.calendar import months_between, shift
 from weighbook_factors import LineResult
+from weighbook_factors.numbers import total
 
 SOURCES = (
     "combustion",
@@ -42,7 +43,8 @@ def shares(book: Book) -> Iterator[Share]:
         by_source: dict[str, Fraction] = {}
         for category, tco2 in worked.amounts:
             source = category.total_key
-            by_source[source] = by_source.get(source, ZERO) + category.sign * tco2
+            signed = tco2 if category.sign > 0 else -tco2
+            by_source[source] = by_source[source] + signed if source in by_source else signed
         yield from (Share(book, worked, source, tco2) for source, tco2 in by_source.items())
 
 
@@ -54,7 +56,7 @@ class Row:
 
     @property
     def total(self) -> Fraction:
-        return sum(self.months, ZERO)
+        return total(self.months)
 
 
 class Overview:
@@ -109,11 +111,11 @@ class Overview:
 
     def _rows(self, key_of: Callable[[Share], str | None]) -> list[Row]:
         def sums(found: Sequence[Share]) -> dict[str, Fraction]:
-            totals: dict[str, Fraction] = {}
+            groups: dict[str, list[Fraction]] = {}
             for share in found:
                 if (key := key_of(share)) is not None:
-                    totals[key] = totals.get(key, ZERO) + share.tco2
-            return totals
+                    groups.setdefault(key, []).append(share.tco2)
+            return {key: total(group) for key, group in groups.items()}
 
         months, before = [sums(month) for month in self._shares], sums(self._shares_before)
         keys = dict.fromkeys(key for totals in (*months, before) for key in totals)

@@ -46,15 +46,16 @@ class Revision(Owned):
         _partial_index("state = 'approved'", "material_id", "store_id", "kind", "occurred_at"),
         _partial_index("state = 'approved' AND vehicle IS NOT NULL", "vehicle", "occurred_at"),
         _partial_index("file_sha256 IS NOT NULL", "file_sha256", "occurred_at"),
-        sa.Index(None, "entry_id"),
+        # With the device, so that a phone's pull reads no row but its own.
+        sa.Index(None, "entry_id", "device_id"),
         # It holds what a search reads too, since a month's rows are twenty times its size.
         sa.Index(
             "ix_revision_month",
             *("enterprise_id", "month", "state", "kind", "changed_seq"),
             *("ticket", "vehicle", "batch", "has_remark"),
         ),
-        sa.Index(None, "enterprise_id", "state", "occurred_at"),
-        sa.Index(None, "enterprise_id", "changed_seq"),
+        sa.Index(None, "enterprise_id", "state", "occurred_at", "device_id"),
+        sa.Index(None, "enterprise_id", "changed_seq", "entry_id"),
     )
 
     # What its author sent, and how it arrived. None of this ever changes.

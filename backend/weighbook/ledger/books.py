@@ -68,6 +68,12 @@ def _thawed(close_id: str) -> Month:
     return thaw(session.get_one(MonthClose, close_id).frozen)
 
 
+@lru_cache(maxsize=4)
+def _closed_year(year: int, close_ids: tuple[str, ...]) -> Book:
+    closes = (session.get_one(MonthClose, close_id) for close_id in close_ids)
+    return sum_year(str(year), [closed_book(close) for close in closes])
+
+
 @lru_cache(maxsize=48)
 def _remembered(enterprise_id: str, month: str, stamp: object) -> list[Month]:
     """Holds an open month while its entries are unchanged. Losing it only costs time."""
@@ -106,8 +112,11 @@ class Ledger:
         return replace(self.month(month).book, log_seq=self.head.seq, log_hash=self.head.hash)
 
     def year(self, year: int, *, fiscal: bool = False) -> Book:
+        months = months_of_year(year, self.enterprise.fiscal_start_month if fiscal else 1)
+        if all(month in self.closes for month in months):
+            return _closed_year(year, tuple(self.closes[month].id for month in months))
         books = []
-        for month in months_of_year(year, self.enterprise.fiscal_start_month if fiscal else 1):
+        for month in months:
             book = self.book(month)
             begun = month <= self.today and (self.first_month or month) <= month
             if not (book.closed or book.traces or begun):

@@ -6,7 +6,7 @@ from dataclasses import fields
 from datetime import datetime
 from decimal import Decimal
 from fractions import Fraction
-from functools import reduce
+from functools import cache, reduce
 from itertools import repeat
 from typing import Any, TypeVar
 
@@ -39,10 +39,15 @@ def _record(kind: type[T], row: object) -> T:
     return kind(**{n: Fraction(v) if isinstance(v, Decimal) else v for n, v in known.items()})
 
 
+@cache
+def _all_of(model: Any) -> sa.Select[Any]:
+    table = model.__table__
+    return sa.select(table).filter_by(enterprise_id=sa.bindparam("ours")).order_by(table.c.id)
+
+
 def plant(enterprise: Enterprise) -> records.Plant:
     def rows(model: Any) -> list[Any]:
-        query = sa.select(model.__table__).filter_by(enterprise_id=enterprise.id)
-        return list(session.execute(query.order_by(model.id)))
+        return list(session.connection().execute(_all_of(model), {"ours": enterprise.id}))
 
     session.flush()
     units, processes, materials = rows(m.AccountingUnit), rows(m.Process), rows(m.Material)

@@ -3,6 +3,7 @@
 from collections.abc import Mapping, Sequence
 from datetime import UTC, date, datetime
 from decimal import Decimal
+from functools import lru_cache
 from typing import NamedTuple
 
 import sqlalchemy as sa
@@ -46,6 +47,7 @@ def holds(enterprise_id: str, cursor: Cursor) -> bool:
     return (session.scalar(query) if cursor.seq else GENESIS) == cursor.hash
 
 
+@lru_cache(maxsize=16)  # a batch's rows share one moment
 def stamp(at: datetime) -> str:
     return at.astimezone(UTC).isoformat(timespec="microseconds")
 

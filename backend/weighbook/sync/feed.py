@@ -20,6 +20,7 @@ from weighbook_sync.setup import InstrumentSchema
 from weighbook_sync.states import PENDING, State
 
 PAGE = 200
+_OTHER = aliased(Revision)  # made once, since that takes longer than a pull's queries
 
 
 def since(device: Device, cursor: Cursor | None) -> dict[str, Any]:
@@ -46,7 +47,7 @@ def since(device: Device, cursor: Cursor | None) -> dict[str, Any]:
 
 def _changed(device: Device, after: int, until: int) -> list[tuple[int, str]]:
     """A log row concerns one entry, so a page never ends in the middle of a row."""
-    own = aliased(Revision)
+    own = _OTHER
     query = (
         sa.select(Revision.changed_seq, Revision.entry_id)
         .distinct()
@@ -112,7 +113,7 @@ def _missing_photos(device: Device) -> list[str]:
 
 
 def _last_readings(enterprise_id: str) -> list[dict[str, Any]]:
-    reading = aliased(Revision)
+    reading = _OTHER
     latest = (
         sa.select(reading.id)
         # A literal, so that the partial index on readings applies.

@@ -2,6 +2,7 @@
 
 from collections.abc import Mapping
 from decimal import Context, Decimal
+from functools import cached_property
 from typing import Any, ClassVar, NamedTuple
 
 from weighbook_factors.text import Text
@@ -69,6 +70,10 @@ class Kind(Record):
 
     remark = Words("Remark", "备注")
     estimate_method = Words("Method of estimate", "估算方法")
+
+    @cached_property
+    def refs(self) -> list[tuple[str, Ref]]:
+        return [(name, field) for name, field in self.fields.items() if isinstance(field, Ref)]
 
     def amount(self, data: Data) -> Amount | None:
         """The quantity that the entry states, if it states one."""

@@ -831,8 +831,8 @@ def upgrade() -> None:
     )
     with op.batch_alter_table("revision", schema=None) as batch_op:
         batch_op.create_index(
-            batch_op.f("ix_revision_enterprise_id_changed_seq"),
-            ["enterprise_id", "changed_seq"],
+            batch_op.f("ix_revision_enterprise_id_changed_seq_entry_id"),
+            ["enterprise_id", "changed_seq", "entry_id"],
             unique=False,
         )
         batch_op.create_index(
@@ -851,11 +851,13 @@ def upgrade() -> None:
             unique=False,
         )
         batch_op.create_index(
-            batch_op.f("ix_revision_enterprise_id_state_occurred_at"),
-            ["enterprise_id", "state", "occurred_at"],
+            batch_op.f("ix_revision_enterprise_id_state_occurred_at_device_id"),
+            ["enterprise_id", "state", "occurred_at", "device_id"],
             unique=False,
         )
-        batch_op.create_index(batch_op.f("ix_revision_entry_id"), ["entry_id"], unique=False)
+        batch_op.create_index(
+            batch_op.f("ix_revision_entry_id_device_id"), ["entry_id", "device_id"], unique=False
+        )
         batch_op.create_index(
             batch_op.f("ix_revision_entry_id_enterprise_id"),
             ["entry_id", "enterprise_id"],

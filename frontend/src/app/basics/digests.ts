@@ -21,10 +21,11 @@ export function digest(value: unknown): Promise<string> {
   return sha256(new TextEncoder().encode(canonical(value)));
 }
 
-/** Chrome 80 has no crypto.randomUUID. */
+/** A version 7 UUID. It starts with the time, so the server's indexes grow at one end. */
 export function newId(): string {
-  const random = hex(crypto.getRandomValues(new Uint8Array(16)));
-  return random.replace(/^(.{8})(.{4}).(.{3}).(.{3})/, "$1-$2-4$3-a$4-");
+  const time = Math.max(Date.now(), 0).toString(16).padStart(12, "0");
+  const random = hex(crypto.getRandomValues(new Uint8Array(9)));
+  return (time + random).replace(/^(.{8})(.{4})(.{3})(.{3})/, "$1-$2-7$3-a$4-");
 }
 
 export async function pinMatches(typed: string, pin: NonNullable<Operator["pin"]>) {
