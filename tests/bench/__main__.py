@@ -9,7 +9,7 @@ import sys
 
 from playwright.sync_api import expect, sync_playwright
 
-from tests.bench import field_app, office, syncing
+from tests.bench import commands, field_app, office, syncing
 from tests.bench.histories import FOLDER
 from tests.bench.rig import Rig, timed
 from tests.support.installation import POSTGRES
@@ -38,6 +38,8 @@ PARTS = {
         *(syncing.crowd, office.growth, phone),
     )
 }
+# Measured only when named, to keep the whole within a quarter of an hour.
+EXTRAS = {part.__name__: part for part in (commands.importing, commands.demo)}
 
 
 def _lines(figures, path=""):
@@ -65,12 +67,14 @@ def _verdict(value, must, aim):
 
 def main():
     parser = argparse.ArgumentParser(prog="python -m tests.bench", description=__doc__)
-    parser.add_argument("parts", nargs="*", help=f"any of {', '.join(PARTS)}; by default all")
+    parser.add_argument(
+        "parts", nargs="*", help=f"by default {' '.join(PARTS)}; also {' '.join(EXTRAS)}"
+    )
     parser.add_argument("--scale", type=float, default=1, help="0.01 is a hundredth of the data")
     parser.add_argument("--runs", type=int, default=3, help="how many runs a median is taken of")
     given = parser.parse_args()
     chosen = given.parts or list(PARTS)
-    if unknown := set(chosen) - set(PARTS):
+    if unknown := set(chosen) - {*PARTS, *EXTRAS}:
         parser.error(f"there is no part named {unknown.pop()}")
     if not (0 < given.scale <= 1 and given.runs > 0):
         parser.error("the scale is above 0 and at most 1, and there is at least one run")
@@ -83,7 +87,7 @@ def main():
     figures["run"] = {"scale": given.scale, "runs": given.runs, **machine, "parts": {}}
     for name in chosen:
         print(f"Measuring {name}", file=sys.stderr)
-        seconds, found = timed(PARTS[name], rig)
+        seconds, found = timed((PARTS | EXTRAS)[name], rig)
         figures |= found
         figures["run"]["parts"][name] = {"s": seconds, "load": os.getloadavg()[0]}
         if figures["peak_mb"]:

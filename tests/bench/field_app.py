@@ -1,20 +1,16 @@
-"""How fast the field app starts offline and saves. Run `python -m tests.bench.field_app`."""
+"""How fast the field app starts offline and saves."""
 
 import io
 import random
-import statistics
 import tempfile
 from pathlib import Path
 
 from PIL import Image
-from playwright.sync_api import expect, sync_playwright
 
 from tests.support.installation import Installation
 from tests.support.phone import Phone
 from tests.support.plant import Plant
 from tests.support.server import Server
-
-TARGETS_MS = {"start": 1000, "save": 100}
 
 # By the page's own clock, up to the frame that shows the result.
 STOPWATCH = """
@@ -50,7 +46,7 @@ def measure(playwright, entries=5000, photos=500, slowdown=4, runs=5):
     Each run restarts the browser with the server stopped. `start` is from navigation to the home
     screen with its queue; `save` is from the tap to "Saved", for a weighing with a photo.
     """
-    times = {name: [] for name in TARGETS_MS}
+    times = {"start": [], "save": []}
     with tempfile.TemporaryDirectory() as folder:
         installation = Installation(Path(folder))
         with installation.app.app_context():
@@ -77,11 +73,3 @@ def measure(playwright, entries=5000, photos=500, slowdown=4, runs=5):
                     times[name].append(taken)
         installation.remove()
     return times
-
-
-if __name__ == "__main__":
-    expect.set_options(timeout=60_000)
-    with sync_playwright() as driver:
-        for name, taken in measure(driver).items():
-            median, worst = statistics.median(taken), max(taken)
-            print(f"{name}: median {median:.0f} ms, worst {worst:.0f}, target {TARGETS_MS[name]}")

@@ -2,15 +2,13 @@
 
 import math
 import statistics
-import subprocess
-import sys
 import zipfile
 from datetime import datetime, timedelta
 
 from python_calamine import CalamineWorkbook
 
 from tests.bench import baselines
-from tests.bench.rig import Office, timed, weighings
+from tests.bench.rig import Office, command_s, timed, weighings
 from tests.support.plant import BEIJING
 from weighbook.exports.ledger.entries import COLUMNS, KIND, MATERIAL, NET
 from weighbook.periods.calendar import shift
@@ -50,14 +48,12 @@ def _pages(rig, server, facts):
         "year_ledger": page(f"/ledger/year/{year}", "无烟煤"),
         "group": page(f"/group/?year={year}", "测试铅厂"),
     }
-    # The phone has been keeping up.
-    cursor = phone.pull()["mark"]
     found = {}
     for name, load in loads.items():
         times = []
         for _ in range(1 + (20 if name in TARGETED else 1) * rig.runs):
             if name == "pull" and not times:
-                cursor = phone.pull(cursor)["mark"]
+                cursor = phone.pull()["mark"]  # it has been keeping up
             (receipt,) = phone.push(weighings(1, at, "issue"))
             assert receipt["outcome"] == "stored"
             times.append(timed(load)[0] * 1000)
@@ -91,13 +87,6 @@ def _close_s(rig, server, facts):
     return rig.median(close)
 
 
-def _command_s(*arguments):
-    command = [sys.executable, "-m", "weighbook", *map(str, arguments)]
-    seconds, ran = timed(subprocess.run, command, capture_output=True, text=True, timeout=900)
-    assert ran.returncode == 0, ran.stdout + ran.stderr
-    return seconds
-
-
 def _history(rig, entries, months, commands):
     with rig.copy_of(entries, months) as (data, facts):
         facts["closed_month"] = shift(facts["month"], -1)
@@ -110,8 +99,10 @@ def _history(rig, entries, months, commands):
         found["database_mb"] = (data / "weighbook.db").stat().st_size / 2**20
         if commands:
             backup = "backup", "--data", data, "--overwrite", "-o", data.parent / "backup.zip"
-            found["verify_s"] = rig.median(lambda: _command_s("verify", "--data", data))
-            found["backup_s"] = rig.median(lambda: _command_s(*backup))
+            # Three long runs would not fit in the quarter of an hour.
+            runs = range(rig.runs if entries < 100_000 else 1)
+            found["verify_s"] = statistics.median(command_s("verify", "--data", data) for _ in runs)
+            found["backup_s"] = rig.median(lambda: command_s(*backup))
     return found
 
 

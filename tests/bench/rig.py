@@ -6,11 +6,13 @@ import os
 import re
 import shutil
 import statistics
+import subprocess
+import sys
 import time
 from contextlib import contextmanager
 from datetime import timedelta
 from pathlib import Path
-from tempfile import TemporaryDirectory
+from tempfile import TemporaryDirectory, TemporaryFile
 
 import requests
 
@@ -70,6 +72,26 @@ def timed(work, *arguments, **options):
     started = time.perf_counter()
     result = work(*arguments, **options)
     return time.perf_counter() - started, result
+
+
+def command(*arguments, **environment):
+    """Runs `weighbook`, and gives its seconds, its peak memory in MB and what it printed."""
+    line = [sys.executable, "-m", "weighbook", *map(str, arguments)]
+    with TemporaryFile("w+") as printed, TemporaryFile("w+") as errors:
+        started = time.perf_counter()
+        process = subprocess.Popen(
+            line, stdout=printed, stderr=errors, env=os.environ | environment
+        )
+        _, process.returncode, usage = os.wait4(process.pid, 0)
+        seconds = time.perf_counter() - started
+        printed.seek(0)
+        errors.seek(0)
+        assert process.returncode == 0, printed.read() + errors.read()
+        return seconds, usage.ru_maxrss / 1024, printed.read()
+
+
+def command_s(*arguments):
+    return command(*arguments)[0]
 
 
 def weighings(count, at=None, kind="receipt", photos=None):

@@ -9,6 +9,7 @@ from weighbook.closing.checklist import checklist, explanations
 from weighbook.closing.models import Explanation
 from weighbook.core.db import new_id, now, session
 from weighbook.core.failures import invalid
+from weighbook.core.formats import month_name
 from weighbook.core.i18n import both
 from weighbook.ledger import loading
 from weighbook.ledger.book import Book, Close, Finding
@@ -27,7 +28,7 @@ def _open_ledger(enterprise: Enterprise, month: str) -> Ledger:
     chain.lock(enterprise.id)
     ledger = Ledger(enterprise)
     if month in ledger.closes:
-        raise invalid(both("%(month)s is already closed.", month=month))
+        raise invalid(both("%(month)s is already closed.", month=month_name(month)))
     return ledger
 
 
@@ -147,7 +148,7 @@ def reopen_month(enterprise: Enterprise, month: str, reason: str, actor_id: str)
     chain.lock(enterprise.id)
     close = Ledger(enterprise).closes.get(month)
     if close is None:
-        raise invalid(both("%(month)s is not closed.", month=month))
+        raise invalid(both("%(month)s is not closed.", month=month_name(month)))
     _reopen(close, actor_id, reason, now())
 
 

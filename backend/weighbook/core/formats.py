@@ -9,6 +9,7 @@ from babel.dates import get_month_names
 from flask import Flask, g
 
 from weighbook.core.i18n import language, local
+from weighbook_factors.text import Text
 from weighbook_sync.kinds.base import EXACT, UNITS
 
 NOTHING = "—"
@@ -36,11 +37,13 @@ def moment(value: datetime | None, zone: tzinfo | None = None) -> str:
     return f"{value.astimezone(zone or g.get('zone') or ZoneInfo('Asia/Shanghai')):%Y-%m-%d %H:%M}"
 
 
-def month(name: str) -> str:
+def month_name(name: str) -> Text:
     year, number = name[:4], int(name[5:])
-    if language() == "zh":
-        return f"{year}年{number}月"
-    return f"{get_month_names(locale='en')[number]} {year}"
+    return Text(f"{get_month_names(locale='en')[number]} {year}", f"{year}年{number}月")
+
+
+def month(name: str) -> str:
+    return local(month_name(name))
 
 
 def short_month(name: str) -> str:

@@ -5,6 +5,7 @@ from datetime import datetime
 
 from weighbook.core.db import now, session
 from weighbook.core.failures import invalid
+from weighbook.core.formats import month_name
 from weighbook.core.i18n import both
 from weighbook.entries.models import Revision, histories
 from weighbook.evidence.operations import held
@@ -126,7 +127,7 @@ def _objection(
             problem = both(
                 "%(month)s is closed. The accountant must reopen it, "
                 "or book the entry in an open month.",
-                month=moved.month,
+                month=month_name(moved.month),
             )
             return invalid(problem)
     if moves[revision] == State.APPROVED:

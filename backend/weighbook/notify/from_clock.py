@@ -8,6 +8,7 @@ import sqlalchemy as sa
 from weighbook.accounts.models import Enterprise, Role
 from weighbook.core import formats
 from weighbook.core.db import session
+from weighbook.core.formats import month_name
 from weighbook.core.i18n import both
 from weighbook.devices.operations import devices
 from weighbook.entries.models import Revision
@@ -77,7 +78,7 @@ def _month(post: Post) -> Iterator[Message]:
         yield Message(
             Topic.CLOSING,
             f"closing {month} {(post.at - calendar.end(month)) // CLOSING_REMINDER}",
-            both("%(month)s has ended and is not closed yet.", month=month),
+            both("%(month)s has ended and is not closed yet.", month=month_name(month)),
             {"endpoint": "closing.month", "month": month},
             post.ids(Role.ACCOUNTANT),
         )

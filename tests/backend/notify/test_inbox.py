@@ -142,7 +142,7 @@ def test_the_accountant_is_reminded_from_the_cut_off_until_the_month_closes(plan
         tick(f"2025-{time}")
         counts.append(unread(office("accountant")))
     assert counts == [0, 1, 1, 2]
-    assert inbox(office("accountant"))[0] == "2025-03 has ended and is not closed yet."
+    assert inbox(office("accountant"))[0] == "March 2025 has ended and is not closed yet."
     assert follow_newest(office("accountant")) == "/closing/2025-03"
 
     by = {"closed_at": now(), "closed_by_id": "accountant", "log_seq": 0, "log_hash": ""}

@@ -302,7 +302,7 @@ def test_a_month_that_closes_under_an_open_page_wins_and_the_supervisor_is_told(
     close_month(plant.enterprise, "2026-03", "accountant", explanation="tested")
     told = decide(boss, page, "approve")
     assert (told.status_code, entry.state, flags_on(told)) == (422, "submitted", {"closed_month"})
-    assert "2026-03 is closed" in told.text
+    assert "March 2026 is closed" in told.text
     assert raised(plant.submit(at="2026-04-01 08:00", net="31")) == set()
     assert raised(plant.submit(at="2026-04-02 08:00", net="29", edits=counted)) == {"closed_month"}
 

@@ -1,5 +1,6 @@
 """An entry, or the correction of one, that belongs to a closed month."""
 
+from weighbook.core.formats import month_name
 from weighbook.core.i18n import _l, both
 from weighbook.periods.models import closed_months
 from weighbook.review.checks.batch import Batch
@@ -17,7 +18,7 @@ def check(batch: Batch) -> Findings:
             explanation = both(
                 "%(month)s is closed. The accountant must reopen it, "
                 "or book the entry in an open month.",
-                month=month,
+                month=month_name(month),
             )
             link = Link(_l("Decide on late entries"), "closing.late", {})
             yield Finding(revision, explanation, link, blocks=True)
