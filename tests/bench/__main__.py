@@ -39,7 +39,7 @@ PARTS = {
     )
 }
 # Measured only when named, to keep the whole within a quarter of an hour.
-EXTRAS = {part.__name__: part for part in (commands.importing, commands.demo)}
+EXTRAS = {part.__name__: part for part in (commands.importing, commands.demo, commands.pdf)}
 
 
 def _lines(figures, path=""):

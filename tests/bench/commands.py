@@ -1,4 +1,4 @@
-"""A large import, and the sample plant from its start to a verified pack."""
+"""A large import, a long PDF, and the sample plant from its start to a verified pack."""
 
 import json
 import statistics
@@ -66,3 +66,10 @@ def demo(rig):
             checks.append(command("verify", pack))
     found = {"start": {"s": statistics.median(starts)}, "pack": _medians(packs)}
     return {"demo": found | {"verify_pack": _medians(checks)}}
+
+
+def pdf(rig):
+    """A usual month's ledger, with a row for each of its 3,000 entries."""
+    with rig.copy_of(36_000, 12) as (data, facts):
+        options = "--month", facts["month"], "--data", data, "-o", data / "ledger.pdf"
+        return {"pdf": _medians([command("export", "ledger", *options) for _ in range(rig.runs)])}
