@@ -8,6 +8,7 @@ import threading
 import time
 from collections import Counter
 from concurrent.futures import ThreadPoolExecutor
+from datetime import timedelta
 from typing import NamedTuple
 
 import requests
@@ -15,9 +16,11 @@ import requests
 from tests.support.link import Link
 from tests.support.plant import PASSWORD, change, jpeg
 from tests.support.review import form_on, listed
+from weighbook.core.db import now
 from weighbook_sync.client import Client, Unreachable
 from weighbook_sync.digests import sha256
 
+APART = timedelta(seconds=15)
 MATERIALS = ("anthracite", "coke", "limestone")
 FAULTS = (
     "request dropped",
@@ -40,7 +43,7 @@ class Stopped(Exception):
     """Another thread has failed."""
 
 
-def weighing(chance, number):
+def weighing(chance, number, at):
     photo, material = jpeg((320, 60)), chance.choice(MATERIALS)
     facts = {"material_id": material, "unit": "kg", "ticket": str(number), "instrument_id": "scale"}
     if chance.random() < 0.8:
@@ -50,14 +53,15 @@ def weighing(chance, number):
         kg = -chance.randrange(1000, 9000)
         facts |= {"kind": "issue", "net": str(-kg), "process_id": "smelting"}
     verdict = "returned" if chance.random() < 0.05 else "approved"
-    return Weighing(change(photos=[sha256(photo)], **facts), photo, kg, verdict)
+    return Weighing(change(at=at, photos=[sha256(photo)], **facts), photo, kg, verdict)
 
 
 class Storm:
     def __init__(self, server, tokens, entries, kills, seed):
         self.server, self.tokens, self.kills = server, tokens, kills
         self.chance = random.Random(seed)
-        planned = (weighing(self.chance, number) for number in range(entries))
+        start = now() - entries * APART
+        planned = (weighing(self.chance, n, start + n * APART) for n in range(entries))
         self.weighings = {made.change["id"]: made for made in planned}
         self.link = Link(server.port)
         self.link.fail("/api/", self.misbehave)
