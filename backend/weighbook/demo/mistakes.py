@@ -56,7 +56,7 @@ def make(recorder: Recorder, now: datetime, closed_at: datetime) -> None:
             delivery(tare=D("19.80")),
             delivery(tare=None),
             delivery(instrument_id="overdue"),
-            delivery(instrument_id="stopped"),
+            delivery(now, instrument_id="stopped"),  # it was stopped today
             entry("issue", instrument_id="coarse", net=D("8.4"), **_COKE),
             delivery(supplier_id="former"),
             delivery() | {"operator_id": "leaver"},
