@@ -17,6 +17,9 @@ export async function buildApp(common, outdir) {
   });
   const built = (source) =>
     basename(Object.entries(metafile.outputs).find(([, out]) => out.entryPoint === source)[0]);
+  // esbuild's helpers, which the app shares with the QR reader.
+  const main = metafile.outputs[Object.keys(metafile.outputs).find((n) => n.includes("/main-"))];
+  const shared = main.imports.find(({ kind }) => kind === "import-statement");
   await cp("public", outdir, { recursive: true });
 
   const release = /^version = "(.+)"/m.exec(await readFile("../pyproject.toml", "utf8"))[1];
@@ -25,6 +28,7 @@ export async function buildApp(common, outdir) {
   const page = (await readFile("public/index.html", "utf8"))
     .replace("%VERSION%", version)
     .replace("%STYLE%", built("styles/field.css"))
+    .replace("%SHARED%", basename(shared.path))
     .replace("%SCRIPT%", built("src/app/main.tsx"));
   await writeFile(`${outdir}/index.html`, page);
 

@@ -65,8 +65,10 @@ def measure(playwright, entries=5000, photos=500, slowdown=4, runs=5):
             for run in range(1, runs + 1):
                 phone.restart().page.wait_for_function("() => marks.start")
                 phone.new().fill(photos=[photo(run)], gross="46", tare="13", ticket=f"T{run}")
+                box = phone["save"].bounding_box()
                 phone.page.wait_for_timeout(500)  # the thumb's way to the button
-                phone["save"].tap()
+                # A locator's tap would run Playwright's own checks in the slowed page.
+                phone.page.touchscreen.tap(box["x"] + 20, box["y"] + 20)
                 phone.page.wait_for_timeout(500)  # so that no polling competes with the save
                 phone.page.wait_for_function("() => marks.save")
                 for name, taken in phone.page.evaluate("marks").items():

@@ -5,6 +5,7 @@ import { keepUpToDate } from "./device/updates";
 import { BrowserNotice } from "./screens/notices";
 import { shiftIsOver, show, state } from "./state";
 import { getFacts, read } from "./store/db";
+import { outstanding } from "./store/queries";
 import { explain } from "./sync/http";
 import { keepSyncing } from "./sync/schedule";
 
@@ -14,16 +15,15 @@ function draw(screen: ComponentChild): void {
 }
 
 async function start(): Promise<void> {
-  const [facts, drafts] = await read((tx) =>
-    Promise.all([getFacts(tx), tx.objectStore("drafts").getAll()]),
-  );
-  state.facts = facts;
+  const [facts, atStart] = await Promise.all([read(getFacts), outstanding()]);
+  Object.assign(state, { facts, atStart });
   // The system may have killed the page mid-entry, most often as the camera opened.
-  const draft = drafts.find(
+  const draft = atStart.drafts.find(
     ({ onScreen, ownerId }) => onScreen && ownerId === facts.shift?.operatorId,
   );
   if (draft && !shiftIsOver()) show([{ name: "form", draft }]);
   draw(<App />);
+  state.atStart = undefined;
   keepSyncing();
 }
 

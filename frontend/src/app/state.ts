@@ -2,6 +2,7 @@
 import { CLOCK_TOLERANCE, SHIFT } from "./basics/time";
 import { byId, type Change, type Operator } from "./protocol";
 import { type Draft, type Facts, getFacts, putFacts, read, write } from "./store/db";
+import type { Outstanding } from "./store/queries";
 
 export type Screen =
   | { name: "form"; draft: Draft }
@@ -22,6 +23,8 @@ interface AppState {
   revision: number;
   sync: SyncState;
   justSaved?: Change;
+  /** The home screen's lists as read at start, for its first drawing. */
+  atStart?: Outstanding;
   updateReady: boolean;
 }
 

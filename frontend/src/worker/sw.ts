@@ -27,6 +27,8 @@ async function activate(): Promise<void> {
 }
 
 async function serve(request: Request): Promise<Response> {
+  // This makes the browser open the database's files while the page is still loading.
+  if (request.mode === "navigate") indexedDB.databases?.().catch(() => {});
   const wanted = request.mode === "navigate" ? "index.html" : request;
   const own = await caches.match(wanted, { cacheName: CACHE });
   if (own) return own;

@@ -14,6 +14,11 @@ const formats = new Map<string, Intl.DateTimeFormat>();
 
 /** The wall clock at a moment, as `2026-03-05T08:12`. */
 export function wallTime(moment: number | string, { time_zone }: Calendar): string {
+  // Making a format is slow on a cheap phone, and China has had one offset since 1992.
+  const instant = new Date(moment).getTime();
+  if (time_zone === "Asia/Shanghai" && instant > Date.UTC(1992, 0)) {
+    return new Date(instant + 8 * HOUR).toISOString().slice(0, 16);
+  }
   const format =
     formats.get(time_zone) ??
     new Intl.DateTimeFormat("en-US", {

@@ -20,12 +20,11 @@ const SETTLING_MS = 350;
 export function Home({ operator, setup }: { operator: Operator; setup: Setup }) {
   const { revision, justSaved } = state;
   // After a save, "Saved" is painted first, and the lists are read once it shows.
-  const [arrivedAt] = useState(justSaved ? revision : undefined);
+  const [arrivedAt] = useState(justSaved || state.atStart ? revision : undefined);
   useEffect(() => void (justSaved && recordsChanged().catch(() => {})), []);
-  const todo = useLoaded(
-    async () => (revision === arrivedAt ? undefined : outstanding()),
-    [revision],
-  );
+  const [first] = useState(state.atStart);
+  const todo =
+    useLoaded(async () => (revision === arrivedAt ? first : outstanding()), [revision]) ?? first;
   const mine = (entry: Entry) => entry.own || entry.change.operator_id === operator.id;
   // These buttons appear where Save was, and a second tap on Save must not press them.
   const [settling, setSettling] = useState(Boolean(justSaved));

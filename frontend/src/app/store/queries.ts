@@ -30,6 +30,8 @@ export function findPhoto(hash: string): Promise<ArrayBuffer | undefined> {
   return read((tx) => tx.objectStore("photos").get(hash));
 }
 
+export type Outstanding = Awaited<ReturnType<typeof outstanding>>;
+
 export function outstanding() {
   return read(async (tx) => {
     const attention = tx.objectStore("entries").index("attention");
