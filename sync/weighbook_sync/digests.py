@@ -8,7 +8,7 @@ from typing import NamedTuple
 GENESIS = "0" * 64
 
 _encoder = json.JSONEncoder(
-    ensure_ascii=False, sort_keys=True, separators=(",", ":"), allow_nan=False
+    ensure_ascii=False, sort_keys=True, separators=(",", ":"), allow_nan=False, check_circular=False
 )
 
 

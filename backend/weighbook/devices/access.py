@@ -9,11 +9,13 @@ from weighbook.devices.models import Device
 from weighbook_sync import errors
 from weighbook_sync.digests import sha256
 
+_BY_TOKEN = sa.select(Device).filter_by(token_hash=sa.bindparam("hash"))
+
 
 def calling_device() -> Device:
     if "device" not in g:
         token = (request.authorization and request.authorization.token) or ""
-        found = session.scalar(sa.select(Device).filter_by(token_hash=sha256(token)))
+        found = session.scalar(_BY_TOKEN, {"hash": sha256(token)})
         if found is None:
             raise errors.Refusal(errors.UNAUTHORIZED)
         if found.revoked_at:

@@ -17,6 +17,7 @@ SAVED = ".saved"
 
 # Built once: every change runs these, and building a statement costs more than running it.
 _AT_HEAD = sa.update(LogHead).where(LogHead.enterprise_id == sa.bindparam("enterprise"))
+_HEAD = sa.select(LogHead.seq, LogHead.hash).filter_by(enterprise_id=sa.bindparam("enterprise"))
 _LOCK = _AT_HEAD.values(seq=LogHead.seq).returning(LogHead.seq, LogHead.hash)
 
 
@@ -32,8 +33,7 @@ def start(enterprise_id: str) -> None:
 
 
 def head(enterprise_id: str) -> Cursor:
-    query = sa.select(LogHead.seq, LogHead.hash).filter_by(enterprise_id=enterprise_id)
-    return Cursor(*session.execute(query).one())
+    return Cursor(*session.connection().execute(_HEAD, {"enterprise": enterprise_id}).one())
 
 
 def lock(enterprise_id: str) -> Cursor:
