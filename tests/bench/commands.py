@@ -6,7 +6,7 @@ import time
 
 import xlsxwriter
 
-from tests.bench.rig import command, scratch
+from tests.bench.rig import command, command_s, scratch
 from tests.support.server import Server
 from weighbook.core.db import now
 
@@ -62,14 +62,15 @@ def demo(rig):
             with Server({"WEIGHBOOK_DATA": str(data)}, "demo"):
                 starts.append(time.perf_counter() - started)
             year = "--year", now().year - 1
-            packs.append(command("export", "pack", *year, "-o", pack, "--data", data))
-            checks.append(command("verify", pack))
-    found = {"start": {"s": statistics.median(starts)}, "pack": _medians(packs)}
-    return {"demo": found | {"verify_pack": _medians(checks)}}
+            packs.append(command_s("export", "pack", *year, "-o", pack, "--data", data))
+            checks.append(command_s("verify", pack))
+    found = {"start": starts, "pack": packs, "verify_pack": checks}
+    return {"demo_s": {name: statistics.median(taken) for name, taken in found.items()}}
 
 
 def pdf(rig):
     """A usual month's ledger, with a row for each of its 3,000 entries."""
     with rig.copy_of(36_000, 12) as (data, facts):
         options = "--month", facts["month"], "--data", data, "-o", data / "ledger.pdf"
+        options += "--enterprise", "测试铅厂"
         return {"pdf": _medians([command("export", "ledger", *options) for _ in range(rig.runs)])}

@@ -41,12 +41,13 @@ def photo(seed):
 
 
 def measure(playwright, entries=5000, photos=500, slowdown=4, runs=5):
-    """Milliseconds for each run, under `start` and `save`.
+    """Milliseconds for each run, under `start`, `reopen` and `save`.
 
     Each run restarts the browser with the server stopped. `start` is from navigation to the home
-    screen with its queue; `save` is from the tap to "Saved", for a weighing with a photo.
+    screen with its queue, and `reopen` the same once the browser itself has started. `save` is from
+    the tap to "Saved", for a weighing with a photo.
     """
-    times = {"start": [], "save": []}
+    times = {"start": [], "reopen": [], "save": []}
     with tempfile.TemporaryDirectory() as folder:
         installation = Installation(Path(folder))
         with installation.app.app_context():
@@ -64,6 +65,7 @@ def measure(playwright, entries=5000, photos=500, slowdown=4, runs=5):
             phone.slow_down(slowdown)
             for run in range(1, runs + 1):
                 phone.restart().page.wait_for_function("() => marks.start")
+                times["start"].append(phone.page.evaluate("marks.start"))
                 phone.new().fill(photos=[photo(run)], gross="46", tare="13", ticket=f"T{run}")
                 box = phone["save"].bounding_box()
                 phone.page.wait_for_timeout(500)  # the thumb's way to the button
@@ -71,7 +73,10 @@ def measure(playwright, entries=5000, photos=500, slowdown=4, runs=5):
                 phone.page.touchscreen.tap(box["x"] + 20, box["y"] + 20)
                 phone.page.wait_for_timeout(500)  # so that no polling competes with the save
                 phone.page.wait_for_function("() => marks.save")
-                for name, taken in phone.page.evaluate("marks").items():
-                    times[name].append(taken)
+                times["save"].append(phone.page.evaluate("marks.save"))
+                phone.page.goto("about:blank")
+                phone.page.goto(f"{phone.url}/app/")
+                phone.page.wait_for_function("() => marks.start")
+                times["reopen"].append(phone.page.evaluate("marks.start"))
         installation.remove()
     return times

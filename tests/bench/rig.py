@@ -75,7 +75,10 @@ def timed(work, *arguments, **options):
 
 
 def command(*arguments, **environment):
-    """Runs `weighbook`, and gives its seconds, its peak memory in MB and what it printed."""
+    """Runs `weighbook`, and gives its seconds, its peak memory in MB and what it printed.
+
+    Linux never reports a child's peak as less than this process's own size.
+    """
     line = [sys.executable, "-m", "weighbook", *map(str, arguments)]
     with TemporaryFile("w+") as printed, TemporaryFile("w+") as errors:
         started = time.perf_counter()
