@@ -54,7 +54,7 @@ def measure(playwright, entries=5000, photos=500, slowdown=4, runs=5):
             code = Plant().enrolment_code()
         with (
             Server(installation.environment) as server,
-            Phone(playwright, Path(folder) / "phone", server.url) as phone,
+            Phone(playwright, Path(folder) / "phone", server.url, whole=True) as phone,
         ):
             phone.enrol(code).sign_in()
             server.stop()

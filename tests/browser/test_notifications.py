@@ -22,7 +22,11 @@ def test_a_test_message_travels_from_the_button_to_a_notification(
         Server(installation.environment | {"WEIGHBOOK_NOTIFY_HOSTS": service.url}) as server,
         # A private window has no notifications.
         playwright.chromium.launch_persistent_context(
-            tmp_path, locale="en", permissions=["notifications"], **DESKTOP, **launch_options()
+            tmp_path,
+            locale="en",
+            permissions=["notifications"],
+            **DESKTOP,
+            **launch_options(whole=True),
         ) as browser,
     ):
         subscriber = Subscriber(f"{service.url}/push")

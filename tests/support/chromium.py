@@ -16,9 +16,13 @@ def on_path():
     return next(filter(None, map(shutil.which, names)), None)
 
 
-def launch_options():
-    """For `launch` or `launch_persistent_context`. With no path, Playwright uses its own build."""
-    return {"executable_path": on_path(), "args": ["--disable-gpu", "--disable-quic"]}
+def launch_options(whole=False):
+    """For `launch` or `launch_persistent_context`. With no path, Playwright uses its own build.
+
+    The headless shell is far quicker, but a camera or a notification needs the `whole` browser.
+    """
+    shell = None if whole else shutil.which("chromium-headless-shell")
+    return {"executable_path": shell or on_path(), "args": ["--disable-gpu", "--disable-quic"]}
 
 
 def sign_in(page, url, username, password="a test password"):

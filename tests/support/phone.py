@@ -44,9 +44,9 @@ class Phone:
     `args` are more Chromium flags; `options` go to `launch_persistent_context`, such as `env`.
     """
 
-    def __init__(self, playwright, profile, url, locale="en", args=(), **options):
+    def __init__(self, playwright, profile, url, locale="en", args=(), whole=False, **options):
         self.playwright, self.profile, self.url = playwright, profile, url
-        launch = launch_options()
+        launch = launch_options(whole)
         launch["args"] += args
         self.options = {**launch, **PHONE, "locale": locale, **options}
         self.context = self.page = None

@@ -39,7 +39,7 @@ def test_the_live_camera_enrols_from_a_qr_and_the_admin_gets_the_self_check(
     film = tmp_path / "camera.mjpeg"
     film.write_bytes(qr_picture(f"{link.url}/phone#{plant.enrolment_code()}"))
     camera = ["--use-fake-device-for-media-stream", f"--use-file-for-fake-video-capture={film}"]
-    phone = new_phone(link.url, args=camera, permissions=["camera"])
+    phone = new_phone(link.url, whole=True, args=camera, permissions=["camera"])
     phone.page.evaluate("navigator.serviceWorker.ready.then(() => {})")
     phone["scan"].click()
     expect(phone["operators"]).to_be_visible()
