@@ -3,12 +3,12 @@
 from datetime import datetime, timedelta
 from decimal import Decimal as D
 from typing import Any
-from uuid import uuid4
 
 from weighbook.demo.planned import Planned
 from weighbook.demo.recorder import Change, Recorder
 from weighbook.entries import intake, verdicts
 from weighbook.entries.models import Source
+from weighbook_sync.changes import new_id
 from weighbook_sync.states import Event
 
 _DELIVERY = {
@@ -39,7 +39,7 @@ def make(recorder: Recorder, now: datetime, closed_at: datetime) -> None:
         return entry("receipt", at, **(usual | changed))
 
     def edit(base: Change, **data: str) -> Change:
-        return base | {"id": str(uuid4()), "base_id": base["id"], "data": base["data"] | data}
+        return base | {"id": new_id(), "base_id": base["id"], "data": base["data"] | data}
 
     blurred, first, twin, disputed = delivery(), delivery(), delivery(), delivery()
     unreadable, *_ = recorder.send(

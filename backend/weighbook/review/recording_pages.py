@@ -1,6 +1,5 @@
 """The office's forms for new entries and corrections."""
 
-import uuid
 from datetime import datetime, timedelta
 from typing import Any
 
@@ -24,6 +23,7 @@ from weighbook.review.directory import Directory
 from weighbook.review.kind_forms import EntryForm, form_for
 from weighbook.review.sheet import history_of, pick
 from weighbook_sync import errors, fields, limits
+from weighbook_sync.changes import new_id
 from weighbook_sync.errors import Refusal
 from weighbook_sync.kinds import KINDS
 
@@ -71,7 +71,7 @@ def _carried(kind: str, values: Any) -> dict[str, Any]:
 def _page(kind: str, values: dict[str, Any], base: Revision | None) -> ResponseReturnValue:
     me = visitor()
     when = (base.occurred_at if base else now()).astimezone(me.enterprise.calendar.zone)
-    start = {"change_id": str(uuid.uuid4()), "occurred_at": when, "values": values}
+    start = {"change_id": new_id(), "occurred_at": when, "values": values}
     form = form_for(kind)(data=start)
     form.prepare(kind, Directory(me.enterprise), values)
     photos = base.photos if base else []
@@ -143,7 +143,7 @@ def _time(form: EntryForm, base: Revision | None) -> datetime:
 
 def _refuse(form: EntryForm, refusal: Refusal) -> None:
     if refusal.field == "id":
-        form.change_id.data = str(uuid.uuid4())
+        form.change_id.data = new_id()
         refusal = invalid(
             both(
                 "This page was already saved once, with other figures. "
