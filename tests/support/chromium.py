@@ -22,7 +22,10 @@ def launch_options(whole=False):
     The headless shell is far quicker, but a camera or a notification needs the `whole` browser.
     """
     shell = None if whole else shutil.which("chromium-headless-shell")
-    return {"executable_path": shell or on_path(), "args": ["--disable-gpu", "--disable-quic"]}
+    path = shell or on_path()
+    # Playwright's own build is its headless shell, unless the channel is named.
+    build = {"channel": "chromium"} if whole and not path else {"executable_path": path}
+    return {**build, "args": ["--disable-gpu", "--disable-quic"]}
 
 
 def sign_in(page, url, username, password="a test password"):
