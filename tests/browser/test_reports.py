@@ -5,6 +5,7 @@ from playwright.sync_api import expect
 from tests.support.chromium import PHONE
 from tests.support.documents import docx_text
 from tests.support.method_plants import close
+from weighbook.core import progress
 
 
 def test_an_accountant_writes_the_narrative_and_downloads_the_report(plant, office_page):
@@ -39,3 +40,21 @@ def test_a_phone_shows_what_each_page_is_for_with_no_scrolling_sideways(plant, o
         assert box["x"] + box["width"] <= PHONE["viewport"]["width"], path
         if path.startswith("reports"):
             assert box["height"] < 40, "the total wraps"
+
+
+def test_a_ledger_that_takes_a_while_shows_its_progress_until_it_arrives(
+    plant, office_page, server
+):
+    plant.approved("issue", "2025-03-05 08:00", material_id="coke", net="100")
+    page = office_page("accountant", locale="zh-CN")
+    page.goto(f"{server.url}/ledger/2025-03")
+    notice = page.locator("[data-progress]")
+    expect(notice).to_be_hidden()
+    # The note of a second, slower download stands in for a month of thousands of entries.
+    with progress.reported("accountant", "2025-03") as note:
+        with page.expect_download():
+            page.get_by_role("link", name="明细 CSV").click()
+        note("writing", 750, 3000)
+        expect(notice).to_have_text("正在写入明细… 750 / 3000")
+        expect(notice.locator("progress")).to_have_js_property("value", 0.25)
+    expect(notice).to_be_hidden()

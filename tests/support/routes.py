@@ -95,6 +95,7 @@ GET       /ledger/year/                               SCVA
 GET       /ledger/year/<year>                         SCVA
 GET,POST  /ledger/tolerances                          C
 GET       /exports/ledger/<month>.<format_>           SCVA
+GET       /exports/progress/<month>                   SCVA
 GET       /closing/                                   SCVA
 GET       /closing/late                               SCVA
 POST      /closing/late/<revision_id>                 C !

@@ -1,4 +1,3 @@
-import itertools
 from collections.abc import Callable, Sequence
 from pathlib import Path
 
@@ -8,13 +7,10 @@ from weighbook.accounts.operations import named_enterprise
 from weighbook.core.console import data_option, enterprise_option, opened
 from weighbook.core.files import whole_file
 from weighbook.core.guards import View
-from weighbook.exports.files import LEDGER_FORMATS, office_links, write_ledger
-from weighbook.exports.ledger.entries import EvidenceLink
+from weighbook.exports.files import LEDGER_FORMATS, counting, office_links, write_ledger
 from weighbook.ledger.book import Book
 from weighbook.ledger.books import month_book
 from weighbook.periods.calendar import is_month
-
-_PROGRESS_EVERY = 2000
 
 
 @click.group()
@@ -58,18 +54,6 @@ def _month(context: click.Context, parameter: click.Parameter, month: str) -> st
     return month
 
 
-def _counting(links: EvidenceLink) -> EvidenceLink:
-    """Each entry asks for its link once, which is the moment to show progress."""
-    done = itertools.count(1)
-
-    def link(entry_id: str, files: Sequence[str]) -> str | None:
-        if (count := next(done)) % _PROGRESS_EVERY == 0:
-            click.echo(f"{count:,} entries", err=True)
-        return links(entry_id, files)
-
-    return link
-
-
 @export.command()
 @data_option
 @enterprise_option
@@ -84,9 +68,10 @@ def _counting(links: EvidenceLink) -> EvidenceLink:
 )
 def ledger(data: Path, enterprise_name: str | None, month: str, output: Path, url: str) -> None:
     """Write a month's ledger, or with .csv its entries."""
+    links = counting(office_links(url), lambda n: click.echo(f"{n:,} entries", err=True), 2000)
     with opened(data):
         enterprise = named_enterprise(enterprise_name)
         book = month_book(enterprise, month)
         with whole_file(output) as file:
-            write_ledger(enterprise, book, format_of(output), file, _counting(office_links(url)))
+            write_ledger(enterprise, book, format_of(output), file, links)
     say_written(output, book)

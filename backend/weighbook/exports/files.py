@@ -1,7 +1,8 @@
 """The monthly ledger as a file, and what every export needs in order to become one."""
 
+import itertools
 import os
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from tempfile import TemporaryFile
 from typing import IO
 
@@ -60,6 +61,18 @@ def office_links(address: str) -> EvidenceLink:
     """Links to each entry's page on the server at `address`."""
     entries = address.rstrip("/") + "/entries/"
     return lambda entry_id, _: entries + entry_id
+
+
+def counting(links: EvidenceLink, tell: Callable[[int], None], every: int = 250) -> EvidenceLink:
+    """Each entry asks for its link once, which is the moment to show progress."""
+    done = itertools.count(1)
+
+    def link(entry_id: str, files: Sequence[str]) -> str | None:
+        if (count := next(done)) % every == 0:
+            tell(count)
+        return links(entry_id, files)
+
+    return link
 
 
 def saveable(name: str) -> str:

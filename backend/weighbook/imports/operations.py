@@ -10,6 +10,7 @@ from weighbook.accounts.models import Enterprise, User
 from weighbook.accounts.operations import add_user
 from weighbook.core.db import now, select_owned, session
 from weighbook.core.i18n import both
+from weighbook.core.progress import Progress
 from weighbook.entries.intake import Origin
 from weighbook.entries.models import Source
 from weighbook.evidence import operations as evidence
@@ -21,7 +22,7 @@ from weighbook.imports.drafts import Draft
 from weighbook.imports.identity import Match, Outcome
 from weighbook.imports.lists import Lister
 from weighbook.imports.models import Import, Layout, Stage
-from weighbook.imports.reading import Progress, Reading
+from weighbook.imports.reading import Reading
 from weighbook.imports.report import Report
 from weighbook.log import chain
 from weighbook.periods.models import closed_months

@@ -9,6 +9,7 @@ from wtforms import SelectChoice
 
 from weighbook.accounts.access import allow, visitor
 from weighbook.accounts.models import Role
+from weighbook.core import progress
 from weighbook.core.db import new_id, select_owned, session
 from weighbook.core.forms import form_page
 from weighbook.core.guards import accepts
@@ -16,7 +17,7 @@ from weighbook.core.i18n import _, _l, local
 from weighbook.core.menu import Group, in_menu
 from weighbook.core.paging import Page, paginate
 from weighbook.evidence.store import store
-from weighbook.imports import blanks, forms, operations, progress, withdrawal
+from weighbook.imports import blanks, forms, operations, withdrawal
 from weighbook.imports.choices import Choices
 from weighbook.imports.columns import Subject, subjects
 from weighbook.imports.models import Import, Stage
@@ -101,9 +102,7 @@ def template(kind: str) -> ResponseReturnValue:
 @blueprint.get("/progress/<token>")
 @importers
 def how_far(token: str) -> ResponseReturnValue:
-    if not (found := progress.latest(visitor().user.id, token)):
-        return {}
-    return {"text": str(_STEPS[found[0]]), "done": found[1], "total": found[2]}
+    return progress.latest(visitor().user.id, token, _STEPS)
 
 
 def _unclassified(enterprise_id: str) -> list[Material]:

@@ -1,11 +1,12 @@
 """Reads a file as far as it can without changing anything, and notes what it must ask."""
 
-from collections.abc import Callable, Iterator
+from collections.abc import Iterator
 from itertools import chain
 
 from weighbook.accounts.models import Enterprise
 from weighbook.core.db import select_owned, session
 from weighbook.core.i18n import both
+from weighbook.core.progress import Progress
 from weighbook.imports import cells, formats, layout, rows, times
 from weighbook.imports.choices import Choices
 from weighbook.imports.columns import Subject
@@ -20,7 +21,6 @@ from weighbook_sync.errors import Refusal
 from weighbook_sync.fields import Day
 
 # A step ("reading", "checking" or "saving"), the rows done in it, and the rows in all.
-Progress = Callable[[str, int, int], None]
 
 
 class Reading:

@@ -14,10 +14,11 @@ import sqlalchemy as sa
 from weighbook.core import schema
 from weighbook.core.db import now
 from weighbook.core.files import whole_file
+from weighbook.core.progress import Progress
 from weighbook.core.settings import Settings
 from weighbook.evidence.store import FolderStore, place, store_of
 from weighbook.ops import archive, dump
-from weighbook.ops.copying import File, Progress, each, quietly, sound
+from weighbook.ops.copying import File, each, quietly, sound
 
 _RECHECK_DAYS = 32
 

@@ -7,10 +7,11 @@ import click
 import sqlalchemy as sa
 
 from weighbook.core.console import data_option
+from weighbook.core.progress import Progress
 from weighbook.core.settings import Settings
 from weighbook.evidence.store import FolderStore, store_of
 from weighbook.ops import archive, backup, dump, restore
-from weighbook.ops.copying import File, Progress, Source
+from weighbook.ops.copying import File, Source
 from weighbook.ops.models import note_success
 from weighbook.ops.move import move
 

@@ -4,11 +4,11 @@ from collections.abc import Callable, Iterator, Sequence
 from concurrent.futures import ThreadPoolExecutor
 from typing import NamedTuple, Protocol, TypeVar
 
+from weighbook.core.progress import Progress
 from weighbook_sync.digests import sha256
 
 T = TypeVar("T")
 # Called with what is being done, how many are done, and how many there are.
-Progress = Callable[[str, int, int], None]
 
 _AT_ONCE = 8  # a bucket is slow to answer, and a disk slow to flush
 

@@ -2,10 +2,11 @@
 
 import click
 
+from weighbook.core.progress import Progress
 from weighbook.core.settings import Settings
 from weighbook.evidence.store import store_of
 from weighbook.ops import archive, backup, restore
-from weighbook.ops.copying import File, Progress
+from weighbook.ops.copying import File
 
 
 def move(target: Settings, progress: Progress) -> list[File]:

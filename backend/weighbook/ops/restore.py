@@ -14,12 +14,13 @@ import sqlalchemy as sa
 from weighbook.core import schema
 from weighbook.core.db import now
 from weighbook.core.files import flush_folder, whole_file
+from weighbook.core.progress import Progress
 from weighbook.core.settings import APPLICATION, Settings
 from weighbook.evidence.store import store_of
 from weighbook.ops import dump
 from weighbook.ops.archive import Archive, Damaged
 from weighbook.ops.backup import safety_copy
-from weighbook.ops.copying import File, Progress, Source, each, sound
+from weighbook.ops.copying import File, Source, each, sound
 
 # A server that nobody has set up yet fills only these.
 _NOT_DATA = {"secret", "job_turn", "failed_attempt", "backup_plan"}

@@ -9,8 +9,10 @@ from tests.support.clients import counted_queries
 from tests.support.documents import pdf_text, records, row_of, rows, workbook
 from tests.support.method_plants import close
 from weighbook.accounts.models import Enterprise, User
+from weighbook.core import progress
 from weighbook.core.db import session
-from weighbook.exports.files import write_ledger
+from weighbook.exports import pages
+from weighbook.exports.files import counting, write_ledger
 from weighbook.ledger.books import month_book
 from weighbook.log import chain
 from weighbook.parameters.operations import override
@@ -220,3 +222,23 @@ def test_more_entries_take_no_more_queries(plant, march):
 def test_the_month_s_page_offers_each_format(office, march):
     page = office("verifier").get("/ledger/2025-03").text
     assert all(f'href="/exports/ledger/2025-03.{f}"' in page for f in ("xlsx", "pdf", "csv"))
+
+
+def test_a_download_tells_its_user_how_many_entries_are_written(plant, office, monkeypatch):
+    for day in (3, 4, 5):
+        plant.approved("receipt", f"2025-03-0{day} 08:00", net="1")
+    plant.submit("receipt", "2025-03-06 08:00", net="1")
+    told = []
+
+    def watched(links, tell):
+        def poll(done):
+            tell(done)
+            told.append(progress.latest("accountant", "2025-03", {"writing": "rows"}))
+
+        return counting(links, poll, every=2)
+
+    monkeypatch.setattr(pages, "counting", watched)
+    client = office("accountant")
+    assert client.get("/exports/ledger/2025-03.xlsx").status_code == 200
+    assert told == [{"text": "rows", "done": 2, "total": 3}]
+    assert client.get("/exports/progress/2025-03").json == {}

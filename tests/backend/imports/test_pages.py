@@ -4,7 +4,7 @@ import pytest
 from lxml import html
 
 from tests.support.spreadsheets import last_import, revisions
-from weighbook.imports import progress
+from weighbook.core import progress
 from weighbook.plant.models import Supplier, listed
 
 TEXT = "日期,货名,磅上的数\n2026-03-05,<b>黑煤</b>,1500\n"

@@ -74,9 +74,14 @@ def _defaults(book: Book) -> dict[tuple[str, str, str], str]:
     return {key: values.pop() for key, values in seen.items() if len(values) == 1}
 
 
+def count_entries(enterprise: Enterprise, month: str, replaced: MonthClose | None = None) -> int:
+    rows = _approved(enterprise, month, replaced).order_by(None)
+    return session.execute(rows.with_only_columns(sa.func.count(Revision.month))).scalar_one()
+
+
 def _approved(
     enterprise: Enterprise, month: str, replaced: MonthClose | None
-) -> sa.Result[*tuple[Any, ...]]:
+) -> sa.Select[*tuple[Any, ...]]:
     r = Revision
     counted = r.state == State.APPROVED
     approver: sa.SQLColumnExpression[str | None] = r.decided_by_id
@@ -85,20 +90,20 @@ def _approved(
         if then := approved_at(replaced):
             counted |= r.id.in_(then)
             approver = sa.case(then, value=r.id, else_=approver)
-    query = (
+    return (
         sa.select(r.entry_id, r.kind, r.occurred_at, r.operator_id, approver, r.body)
         .add_columns(r.quantity, r.unit, r.file_sha256)
         .where(r.enterprise_id == enterprise.id, r.month == month, counted)
         .order_by(r.occurred_at, r.seq)
     )
-    return session.connection().execute(query.execution_options(yield_per=1000))
 
 
 def _rows(
     enterprise: Enterprise, book: Book, evidence: EvidenceLink, replaced: MonthClose | None
 ) -> Iterator[list[Value]]:
     zone, name, defaults = enterprise.calendar.zone, book.names.get, _defaults(book)
-    for number, found in enumerate(_approved(enterprise, book.period, replaced), 1):
+    query = _approved(enterprise, book.period, replaced).execution_options(yield_per=1000)
+    for number, found in enumerate(session.connection().execute(query), 1):
         entry_id, kind, at, operator, approver, body, quantity, unit, imported = found
         change = json.loads(body)
         data, photos = change["data"], change["photos"]
