@@ -5,16 +5,17 @@ import json
 from collections.abc import Mapping
 from typing import NamedTuple
 
-GENESIS = "0" * 64
+import orjson
 
-_encoder = json.JSONEncoder(
-    ensure_ascii=False, sort_keys=True, separators=(",", ":"), allow_nan=False, check_circular=False
-)
+GENESIS = "0" * 64
 
 
 def canonical(value: object) -> str:
     """JSON with sorted keys and no spaces: the same text from Python and from a browser."""
-    return _encoder.encode(value)
+    try:
+        return orjson.dumps(value, option=orjson.OPT_SORT_KEYS).decode()
+    except orjson.JSONEncodeError:  # half a surrogate pair, a huge integer or a named tuple
+        return json.dumps(value, ensure_ascii=False, sort_keys=True, separators=(",", ":"))
 
 
 def sha256(content: str | bytes) -> str:

@@ -50,11 +50,22 @@ class Utc(sa.TypeDecorator[datetime]):
     impl = sa.DateTime
     cache_ok = True
 
+    def bind_processor(self, dialect: sa.Dialect) -> Any:
+        return _sqlite_time if dialect.name == "sqlite" else super().bind_processor(dialect)
+
     def process_bind_param(self, value: datetime | None, dialect: sa.Dialect) -> datetime | None:
         return value.astimezone(UTC).replace(tzinfo=None) if value else None
 
     def process_result_value(self, value: datetime | None, dialect: sa.Dialect) -> datetime | None:
         return value.replace(tzinfo=UTC) if value else None
+
+
+def _sqlite_time(value: datetime | None) -> str | None:
+    """The text that SQLAlchemy would store, several times faster: an entry has four times."""
+    if value is None:
+        return None
+    value = value.astimezone(UTC)
+    return f"{value.date().isoformat()} {value.time().isoformat('microseconds')}"
 
 
 class exact_sum(FunctionElement[Decimal]):

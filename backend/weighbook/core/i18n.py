@@ -42,7 +42,7 @@ def both(message: str, **values: object) -> Text:
         plain = {k: v.get(code) if isinstance(v, Text) else v for k, v in values.items()}
         return words % plain if plain else words
 
-    return Text(filled(message, "en"), filled(_chinese().gettext(message), "zh"))
+    return Text(filled(message, "en"), filled(chinese().gettext(message), "zh"))
 
 
 def _choose() -> str:
@@ -53,7 +53,7 @@ def _choose() -> str:
 
 
 @cache
-def _chinese() -> Translations:
+def chinese() -> Translations:
     merged = Catalog(locale="zh")
     for path in CATALOGUES:
         with path.open("rb") as file:
@@ -70,7 +70,7 @@ _ENGLISH = Translations()
 
 class _Domain(flask_babel.Domain):  # type: ignore[misc]
     def get_translations(self) -> NullTranslations:
-        return _chinese() if language() == "zh" else _ENGLISH
+        return chinese() if language() == "zh" else _ENGLISH
 
 
 class _Babel(flask_babel.Babel):  # type: ignore[misc]

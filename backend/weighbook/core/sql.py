@@ -23,19 +23,16 @@ def insert_many(model: type[Model], rows: Sequence[Mapping[str, Any]]) -> None:
     if connection.dialect.name != "sqlite":
         connection.execute(sa.insert(model), rows)
         return
-    columns = []
+    columns = {}
     for name in rows[0]:
         values = [row[name] for row in rows]
-        kind = model.__table__.c[name].type.dialect_impl(connection.dialect)
-        convert = kind.bind_processor(connection.dialect)
-        if convert and isinstance(values[0], datetime) and values.count(values[0]) == len(values):
-            values = [convert(values[0])] * len(values)  # a batch arrives at one moment
-        elif convert:
-            values = list(map(convert, values))
-        columns.append(values)
-    names, marks = ", ".join(f'"{name}"' for name in rows[0]), ", ".join("?" * len(columns))
+        if values.count(None) < len(values):  # the driver binds a None slowly
+            kind = model.__table__.c[name].type.dialect_impl(connection.dialect)
+            convert = kind.bind_processor(connection.dialect)
+            columns[name] = map(convert, values) if convert else values
+    names, marks = ", ".join(f'"{name}"' for name in columns), ", ".join("?" * len(columns))
     statement = f"INSERT INTO {model.__tablename__} ({names}) VALUES ({marks})"
-    connection.exec_driver_sql(statement, list(zip(*columns, strict=True)))
+    connection.exec_driver_sql(statement, list(zip(*columns.values(), strict=True)))
 
 
 def unindexed(text_column: Any) -> sa.ColumnElement[str]:

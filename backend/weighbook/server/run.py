@@ -16,6 +16,7 @@ import segno
 import uvicorn
 from flask import Flask
 
+from weighbook.core import i18n
 from weighbook.core.background import Announcement, Job
 from weighbook.core.db import now, session
 from weighbook.phones.site import Site, publish
@@ -60,6 +61,7 @@ def run(app: Flask, listener: socket.socket, options: Options | None = None) -> 
         timeout_graceful_shutdown=5,
     )
     server = Doorway(config, lambda: identity.tls) if identity.tls else uvicorn.Server(config)
+    i18n.chinese()  # compiled now, rather than during someone's first request
     # A full collection walks every module and cached month, and would stall a page for 200 ms.
     gc.freeze()
     gc.set_threshold(20_000, 20, 50)

@@ -2,12 +2,12 @@
 
 import csv
 import io
-import json
 from collections.abc import Callable, Iterator, Sequence
 from datetime import date, datetime
 from decimal import Decimal
 from typing import IO, Any
 
+import orjson
 import sqlalchemy as sa
 
 from weighbook.accounts.models import Enterprise
@@ -105,7 +105,7 @@ def _rows(
     query = _approved(enterprise, book.period, replaced).execution_options(yield_per=1000)
     for number, found in enumerate(session.connection().execute(query), 1):
         entry_id, kind, at, operator, approver, body, quantity, unit, imported = found
-        change = json.loads(body)
+        change = orjson.loads(body)
         data, photos = change["data"], change["photos"]
         get = data.get
         if kind in ("issue", "putback"):
