@@ -5,21 +5,18 @@ import { basename } from "node:path";
 import { build } from "esbuild";
 
 export async function buildApp(common, outdir) {
-  const { metafile } = await build({
-    ...common,
-    entryPoints: ["src/app/main.tsx", "styles/field.css"],
-    entryNames: "[name]-[hash]",
-    format: "esm",
-    splitting: true,
-    charset: "utf8",
-    metafile: true,
-    outdir,
+  const built = async (source, options) => {
+    const named = { entryPoints: [source], entryNames: "[name]-[hash]", outdir, metafile: true };
+    const { metafile } = await build({ ...common, ...named, charset: "utf8", ...options });
+    return basename(Object.keys(metafile.outputs)[0]);
+  };
+  const reader = await built("src/app/device/qr.ts", { format: "esm" });
+  // Not a module: Chrome compiles a classic script once, as the service worker caches it.
+  const script = await built("src/app/main.tsx", {
+    define: { QR_READER: JSON.stringify(`./${reader}`) },
+    external: [`./${reader}`],
   });
-  const built = (source) =>
-    basename(Object.entries(metafile.outputs).find(([, out]) => out.entryPoint === source)[0]);
-  // esbuild's helpers, which the app shares with the QR reader.
-  const main = metafile.outputs[Object.keys(metafile.outputs).find((n) => n.includes("/main-"))];
-  const shared = main.imports.find(({ kind }) => kind === "import-statement");
+  const style = await built("styles/field.css");
   await cp("public", outdir, { recursive: true });
 
   const release = /^version = "(.+)"/m.exec(await readFile("../pyproject.toml", "utf8"))[1];
@@ -27,9 +24,8 @@ export async function buildApp(common, outdir) {
   const version = `${release}+${createHash("sha256").update(content).digest("hex").slice(0, 7)}`;
   const page = (await readFile("public/index.html", "utf8"))
     .replace("%VERSION%", version)
-    .replace("%STYLE%", built("styles/field.css"))
-    .replace("%SHARED%", basename(shared.path))
-    .replace("%SCRIPT%", built("src/app/main.tsx"));
+    .replace("%STYLE%", style)
+    .replace("%SCRIPT%", script);
   await writeFile(`${outdir}/index.html`, page);
 
   const define = {

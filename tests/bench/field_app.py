@@ -63,6 +63,7 @@ def measure(playwright, entries=5000, photos=500, slowdown=4, runs=5):
             phone.copy_last_entry(entries - 1, photos=photos, minutes_apart=14.4)
             phone.scripts.append(STOPWATCH)
             phone.slow_down(slowdown)
+            phone.undisturbed_ms = 2000
             for run in range(1, runs + 1):
                 phone.restart().page.wait_for_function("() => marks.start")
                 times["start"].append(phone.page.evaluate("marks.start"))
@@ -76,6 +77,7 @@ def measure(playwright, entries=5000, photos=500, slowdown=4, runs=5):
                 times["save"].append(phone.page.evaluate("marks.save"))
                 phone.page.goto("about:blank")
                 phone.page.goto(f"{phone.url}/app/")
+                phone.page.wait_for_timeout(phone.undisturbed_ms)
                 phone.page.wait_for_function("() => marks.start")
                 times["reopen"].append(phone.page.evaluate("marks.start"))
         installation.remove()

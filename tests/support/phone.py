@@ -54,6 +54,8 @@ class Phone:
         # Run in every page from the next `open` on, before the app's own script.
         self.scripts = []
         self.slowdown = 1
+        # Looking at a page loads Playwright's own script into it, which would count in a timing.
+        self.undisturbed_ms = 0
 
     def __enter__(self):
         return self.start()
@@ -87,7 +89,8 @@ class Phone:
         if self.slowdown > 1:
             self.slow_down(self.slowdown)
         self.page.goto(f"{self.url}/app/")
-        expect(self.page.locator("h1")).to_be_visible()
+        self.page.wait_for_timeout(self.undisturbed_ms)
+        expect(self.page.locator("main:not([aria-busy])")).to_be_visible()
         return self
 
     def _note(self, message):

@@ -15,7 +15,10 @@ function draw(screen: ComponentChild): void {
 }
 
 async function start(): Promise<void> {
-  const [facts, atStart] = await Promise.all([read(getFacts), outstanding()]);
+  const reading = Promise.all([read(getFacts), outstanding()]);
+  // The browser takes a while to open the database, and meanwhile loads its fonts for this.
+  draw(<Opening />);
+  const [facts, atStart] = await reading;
   Object.assign(state, { facts, atStart });
   // The system may have killed the page mid-entry, most often as the camera opened.
   const draft = atStart.drafts.find(
@@ -25,6 +28,27 @@ async function start(): Promise<void> {
   draw(<App />);
   state.atStart = undefined;
   keepSyncing();
+}
+
+function Opening() {
+  return (
+    <>
+      <header>
+        <h1>{t("Weighbook", "碳台账")}</h1>
+      </header>
+      <main aria-busy="true">
+        <p class="muted" role="status">
+          {t("Reading this phone's entries…", "正在读取本机记录…")}
+        </p>
+        <p class="notice warn late">
+          {t(
+            "If nothing happens, close the app and open it again.",
+            "如果一直没有反应，请关闭应用后重新打开。",
+          )}
+        </p>
+      </main>
+    </>
+  );
 }
 
 function Broken({ failure }: { failure: unknown }) {

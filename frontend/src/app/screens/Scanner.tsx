@@ -4,6 +4,13 @@ import { t } from "../basics/words";
 import { decode } from "../device/photo";
 import { Dialog, FileButton } from "./parts";
 
+/** The address of device/qr.ts, which is built apart. */
+declare const QR_READER: string;
+
+function reader(): Promise<typeof import("../device/qr")> {
+  return import(QR_READER);
+}
+
 /** Acts on a code's text, or gives the reason why it is of no use. */
 type Take = (code: string) => string | undefined;
 
@@ -34,7 +41,7 @@ function Scanner({ take, close }: { take: Take; close: () => void }) {
   useEffect(() => {
     let stopped = false;
     const watch = async () => {
-      const { readQr } = await import("../device/qr");
+      const { readQr } = await reader();
       const stream = await navigator.mediaDevices.getUserMedia({
         video: { facingMode: "environment" },
       });
@@ -60,7 +67,7 @@ function Scanner({ take, close }: { take: Take; close: () => void }) {
 
   async function fromPhoto([file]: File[]) {
     try {
-      const [{ readQr }, image] = await Promise.all([import("../device/qr"), decode(file as File)]);
+      const [{ readQr }, image] = await Promise.all([reader(), decode(file as File)]);
       for (const edge of [800, 1600, 400]) {
         const code = readQr(image, image.naturalWidth, image.naturalHeight, edge);
         if (code) return void found(code);
