@@ -6,7 +6,7 @@ from tests.support.chromium import DESKTOP, launch_options, sign_in
 from tests.support.clients import Client, run_command
 from tests.support.installation import Installation
 from tests.support.plant import Plant
-from tests.support.server import Server
+from tests.support.respawn import Respawning
 
 settings.register_profile(
     "seeded",
@@ -67,11 +67,20 @@ def command(installation):
     return lambda *arguments: run_command(*arguments, environment=installation.environment)
 
 
+@pytest.fixture(scope="session")
+def _server(_installation):
+    made = Respawning(_installation.environment)
+    yield made
+    made.close()
+
+
 @pytest.fixture
-def server(installation, app):
+def server(_server, app):
     """A server process on the test plant. `session.rollback()` lets the test see its writes."""
-    with Server(installation.environment) as running:
-        yield running
+    try:
+        yield _server.anew()
+    finally:
+        _server.stop()
 
 
 @pytest.fixture(scope="session")
@@ -113,3 +122,8 @@ def new_page(chromium):
 def office_page(server, new_page):
     """`office_page("supervisor", locale="zh-CN", size=PHONE)` is a signed-in Chromium page."""
     return lambda username, **options: sign_in(new_page(**options), server.url, username)
+
+
+def pytest_collection_modifyitems(items):
+    """Installing takes over a minute, and the other workers would idle if it came last."""
+    items.sort(key=lambda item: item.path.parent.name != "install")

@@ -5,14 +5,15 @@ import signal
 import subprocess
 import sys
 
-from tests.support.server import Server
+from tests.support.server import Server, free_port
 
 _PARENT = """
 import os, sys
 from weighbook import cli, features
 list(features.modules("models", "pages", "api", "jobs"))
-while sys.stdin.readline():
+while port := sys.stdin.readline().strip():
     if not (pid := os.fork()):
+        sys.argv[-1] = port
         os.dup2(2, 1)
         cli.main()
     print(pid, flush=True)
@@ -28,8 +29,15 @@ class Respawning(Server):
         self.process = subprocess.Popen(self.command, env=self.environment, bufsize=0, **pipes)
         self.pid = None
 
+    def anew(self):
+        """For the next test: at another address, and with nothing printed yet."""
+        self.port = free_port()
+        self.url = f"http://127.0.0.1:{self.port}"
+        self.log.truncate(0)
+        return self.start()
+
     def spawn(self):
-        self.process.stdin.write(b"\n")
+        self.process.stdin.write(b"%d\n" % self.port)
         self.pid = int(self.process.stdout.readline())
 
     def stop(self):
@@ -38,6 +46,6 @@ class Respawning(Server):
             os.kill(pid, signal.SIGKILL)
             self.process.stdout.readline()
 
-    def __exit__(self, *_):
-        super().__exit__()
+    def close(self):
+        super().close()
         self.process.communicate()

@@ -63,6 +63,9 @@ class Server:
             raise
 
     def __exit__(self, *_):
+        self.close()
+
+    def close(self):
         self.stop()
         self.log.close()
 

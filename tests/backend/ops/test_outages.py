@@ -32,7 +32,7 @@ def assert_retryable(response):
 @contextmanager
 def full_disk(server, installation):
     """The server's process can write no byte to any file."""
-    pid, limit = server.process.pid, resource.RLIMIT_FSIZE
+    pid, limit = server.pid, resource.RLIMIT_FSIZE
     before = resource.prlimit(pid, limit)
     resource.prlimit(pid, limit, (0, before[1]))
     if POSTGRES:
