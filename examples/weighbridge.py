@@ -10,6 +10,7 @@ failure the next run simply sends the file again. Adapt `ticket_of` to your prog
 import argparse
 import csv
 import os
+import re
 import sys
 from collections import Counter
 from datetime import datetime, timedelta, timezone
@@ -22,7 +23,10 @@ BEIJING = timezone(timedelta(hours=8))
 
 
 def ticket_of(row: dict[str, str], scale: str) -> Json:
-    weighed = datetime.fromisoformat(row["过磅时间"]).replace(tzinfo=BEIJING)
+    year, month, day, *clock = map(int, re.findall("[0-9]+", row["过磅时间"]))
+    weighed = datetime(year, month, day, *clock[:3], tzinfo=BEIJING)
+    # As text: a float would not be exact. Blank or zero means that it is still to be weighed.
+    weights = {"gross": row["毛重"].strip(), "tare": row["皮重"].strip()}
     return {
         "kind": "receipt",
         "ticket": row["磅单号"],
@@ -31,8 +35,7 @@ def ticket_of(row: dict[str, str], scale: str) -> Json:
         "material": row["货名"],
         "supplier": row["发货单位"],
         "vehicle": row["车号"],
-        "gross": row["毛重"],  # as text: a float would not be exact
-        "tare": row["皮重"],
+        **{name: text for name, text in weights.items() if text.strip("0.")},
         "unit": "kg",
     }
 
@@ -40,7 +43,7 @@ def ticket_of(row: dict[str, str], scale: str) -> Json:
 def send(client: Client, row: dict[str, str], scale: str, folder: Path | None) -> Json:
     try:
         ticket = ticket_of(row, scale)
-    except (KeyError, TypeError, ValueError) as error:
+    except (AttributeError, KeyError, TypeError, ValueError) as error:
         return {"outcome": "refused", "error": {"message": f"unreadable row: {error}"}}
     files = [folder / f"{ticket['ticket']}.jpg"] if folder else []
     photos = [file.read_bytes() for file in files if file.is_file()]
@@ -53,7 +56,7 @@ def main() -> int:
     parser.add_argument("export", type=Path, help="a CSV file in GBK")
     parser.add_argument("--scale", required=True, help="its name or number in Weighbook")
     parser.add_argument("--photos", type=Path, help="a folder of TICKET.jpg")
-    parser.add_argument("--root", help="the server's root certificate, if it has its own")
+    parser.add_argument("--root", help="root.crt, if the office's page of API tokens has one")
     options = parser.parse_args()
     token = os.environ.get("WEIGHBOOK_TOKEN", "")
     client = Client(options.url, token, verify=options.root or True)

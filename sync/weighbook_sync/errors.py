@@ -51,6 +51,12 @@ BAD_ENROLMENT_CODE = _code(
     "This code is wrong, used or expired. Ask the admin for a new one.",
     "登记码不正确、已使用或已过期，请向管理员索取新的登记码。",
 )
+OTHER_ENTERPRISE = _code(
+    "other_enterprise",
+    409,
+    "This code is for {name}, not for this phone's enterprise.",
+    "此登记码属于“{name}”，不是本机所在的企业。",
+)
 CONFLICT = _code(
     "conflict",
     409,

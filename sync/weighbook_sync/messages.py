@@ -38,6 +38,7 @@ class ErrorReplySchema(Schema):
 
 class EnrolSchema(Request):
     code = Words("The single-use code", "登记码", required=True)
+    enterprise_id = Words("If given, another enterprise's code is refused and not spent", "企业")
 
 
 class EnrolledSchema(Schema):

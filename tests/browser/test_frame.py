@@ -23,3 +23,20 @@ def test_the_menu_moves_no_page_and_the_operators_sheet_fills_one_page(office_pa
         assert len(PdfReader(io.BytesIO(page.pdf(format="A4"))).pages) == 1
         page.context.clear_cookies()
         page.reload()
+
+
+def test_a_double_click_sends_a_form_once(office_page, server):
+    page = office_page("admin")
+    page.goto(f"{server.url}/tokens")
+    page.fill("#name", "北门")
+    sent = page.evaluate("""() => {
+        const form = document.querySelector("form.card"), sent = [];
+        addEventListener("submit", (event) => {
+            sent.push(!event.defaultPrevented);
+            event.preventDefault();
+        });
+        form.requestSubmit();
+        form.requestSubmit();
+        return sent;
+    }""")
+    assert sent == [True, False]

@@ -15,7 +15,7 @@ from tests.support.history import close
 from tests.support.plant import Plant
 from tests.support.routes import VARIABLE
 from weighbook.accounts.models import Enterprise, Membership, User
-from weighbook.core.db import Model, now, session
+from weighbook.core.db import Model, new_id, now, session
 from weighbook.devices import operations as devices
 from weighbook.devices.models import Device
 from weighbook.imports import operations as imports
@@ -125,7 +125,7 @@ class Furnished:
         if caller == "D":
             return Client(self.app, token=Plant(enterprise).device_token())
         owner = Plant(enterprise).enterprise
-        return Client(self.app, token=tokens.issue(owner, caller, [SCOPES[caller]], None))
+        return Client(self.app, token=tokens.issue(owner, new_id(), [SCOPES[caller]], None))
 
     def revoked_device(self):
         token = self.plant.device_token("丢失的手机")

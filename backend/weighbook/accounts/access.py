@@ -67,11 +67,21 @@ def signed_in() -> Visitor | None:
         held = [m for m in getattr(current_user, "memberships", ()) if m.in_force]
         held.sort(key=lambda membership: membership.enterprise.name)
         if held:
-            chosen = next((m for m in held if m.enterprise_id == cookie.get("enterprise")), held[0])
+            chosen = _working_in(held)
             g.visitor = Visitor(chosen, [membership.enterprise for membership in held])
             g.zone = chosen.enterprise.calendar.zone
     found: Visitor | None = g.visitor
     return found
+
+
+def _working_in(held: list[Membership]) -> Membership:
+    """A form acts in the enterprise whose page showed it, though another tab has since switched."""
+    by_id = {membership.enterprise_id: membership for membership in held}
+    if shown := request.form.get("shown_in"):
+        if shown not in by_id:
+            raise errors.Refusal(errors.FORBIDDEN)
+        cookie["enterprise"] = shown
+    return by_id.get(cookie.get("enterprise", ""), held[0])
 
 
 def visitor() -> Visitor:

@@ -47,7 +47,11 @@ def add_member(enterprise_id: str, profile: Profile, admin: User) -> Membership:
 
 def join(enterprise_id: str, user: User, profile: Profile, admin: User) -> Membership:
     """Give roles to a user who has none in this enterprise."""
-    chain.lock(enterprise_id)
+    _lock(user, enterprise_id)
+    if profile.pin and user.pin is None and answers_only_to(user, admin):
+        operations.set_pin(user, profile.pin)
+        for held in user.memberships:
+            chain.save_for(held.enterprise_id, user, admin.id)
     _check(enterprise_id, user, profile)
     _check_expiry(profile)
     roles = map(Role, profile.roles)
@@ -110,8 +114,8 @@ def change_own_password(user: User, current: str, password: str) -> None:
     reset_password(user, password, user.id)
 
 
-def _lock(user: User) -> None:
-    for enterprise_id in sorted(membership.enterprise_id for membership in user.memberships):
+def _lock(user: User, *also: str) -> None:
+    for enterprise_id in sorted({*(held.enterprise_id for held in user.memberships), *also}):
         chain.lock(enterprise_id)
 
 

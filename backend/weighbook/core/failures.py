@@ -51,7 +51,8 @@ def _answer(error: Exception) -> Response:
         security_log.note("refused")
     if request.path.startswith("/api/"):
         return make_response(jsonify(error=refusal.to_json(language())), status)
-    return make_response(render_template("failure.html", message=refusal.message), status)
+    page = render_template("failure.html", message=refusal.message, not_found=status == 404)
+    return make_response(page, status)
 
 
 def init_app(app: Flask) -> None:

@@ -70,11 +70,15 @@ def issue_code(device: Device, actor_id: str | None) -> str:
     return code
 
 
-def enrol(code: str, server_url: str | None = None) -> tuple[Device, str]:
-    """Spend a code, and return its device with a new token."""
+def enrol(
+    code: str, server_url: str | None = None, enterprise_id: str | None = None
+) -> tuple[Device, str]:
+    """Spend a code, of that enterprise if one is given, and return its device with a new token."""
     hash_ = _code_hash(code)
     query = sa.select(Device).where(Device.code_hash == hash_, Device.code_expires_at > now())
     if device := session.scalar(query):
+        if enterprise_id and enterprise_id != device.enterprise_id:
+            raise errors.Refusal(errors.OTHER_ENTERPRISE, name=device.enterprise.name)
         head = chain.lock(device.enterprise_id)
         session.refresh(device)
         if device.code_hash == hash_:  # nobody spent it while this request waited

@@ -6,7 +6,7 @@ from datetime import date, datetime, time, timedelta
 
 from weighbook.accounts.models import Enterprise, User
 from weighbook.accounts.operations import add_user
-from weighbook.core.db import now
+from weighbook.core.db import now, select_owned, session
 from weighbook.core.failures import invalid
 from weighbook.core.i18n import both
 from weighbook.integration.models import ApiToken, Scope
@@ -25,6 +25,12 @@ def issue(
     """Make a token, and return its secret."""
     if not scopes:
         raise invalid(both("Choose at least one."), "scopes")
+    chain.lock(enterprise.id)
+    namesakes = select_owned(ApiToken, enterprise.id).filter_by(name=clean_name(name))
+    if any(other.in_force for other in session.scalars(namesakes)):
+        raise invalid(
+            both("A token of this name is in force. Revoke it, or choose another name."), "name"
+        )
     secret = f"wb_{secrets.token_urlsafe(32)}"
     token = ApiToken(
         enterprise_id=enterprise.id,

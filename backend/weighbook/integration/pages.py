@@ -13,6 +13,7 @@ from weighbook.core.i18n import _, _l
 from weighbook.core.menu import Group, in_menu
 from weighbook.integration import operations
 from weighbook.integration.models import SCOPE_LABELS, ApiToken
+from weighbook.phones.site import site
 
 blueprint = Blueprint("tokens", __name__, url_prefix="/tokens", template_folder="templates")
 admins = allow(Role.ADMIN)
@@ -50,6 +51,7 @@ def index() -> ResponseReturnValue:
         secret=made[0] if made else None,
         tokens=session.scalars(query).all(),
         labels=SCOPE_LABELS,
+        has_root=bool(site().root),
     )
     return page, 422 if failed else 200
 

@@ -1,6 +1,7 @@
 """The public page that walks a phone through trusting, installing and enrolling."""
 
 import re
+import ssl
 
 from flask import Blueprint, Response, abort, make_response, render_template, request
 
@@ -42,5 +43,8 @@ def certificate() -> Response:
     # An iPhone installs by the media type. Android has to save a file, and install it in Settings.
     if "iphone" in request.args:
         return Response(root, mimetype="application/x-x509-ca-cert")
-    saved = {"Content-Disposition": "attachment; filename=weighbook.crt"}
+    name = "weighbook.crt"
+    if "pem" in request.args:  # for programs
+        root, name = ssl.DER_cert_to_PEM_cert(root).encode(), "root.crt"
+    saved = {"Content-Disposition": f"attachment; filename={name}"}
     return Response(root, mimetype="application/octet-stream", headers=saved)

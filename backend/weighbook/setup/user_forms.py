@@ -7,8 +7,8 @@ from wtforms import DateField, PasswordField, ValidationError
 from wtforms.validators import DataRequired, EqualTo, InputRequired, Optional
 
 from weighbook.accounts.access import visitor
-from weighbook.accounts.administration import Profile
-from weighbook.accounts.models import ROLE_LABELS, Membership, Role
+from weighbook.accounts.administration import Profile, answers_only_to
+from weighbook.accounts.models import ROLE_LABELS, Membership, Role, User
 from weighbook.core.forms import CheckboxesField, WordsField
 from weighbook.core.i18n import _, _l
 from weighbook.plant.models import Process, listed
@@ -101,11 +101,17 @@ class UserForm(RowForm):
             "data-among": "operator",
         }
 
-    def fix_identity(self) -> None:
+    def fix_identity(self, user: User) -> None:
         """For a user whose name and secrets are kept elsewhere."""
         for field in (self.name, self.username):
             field.render_kw = {"readonly": True}
-        self.hidden_fields = ("pin", "password")
+        may_get_pin = user.pin is None and answers_only_to(user, visitor().user)
+        self.hidden_fields = ("password",) if may_get_pin else ("pin", "password")
+        if user.pin is None and not may_get_pin:
+            self.roles.description = _(
+                "This user has no PIN, and you cannot set one. "
+                "For recording on a phone, add a separate operator."
+            )
 
     def validate_last_day(self, field: DateField) -> None:
         if field.data and not 2000 <= field.data.year <= 2200:

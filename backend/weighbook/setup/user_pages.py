@@ -29,7 +29,7 @@ def _colleagues() -> dict[str, User]:
     here = {member.user_id for member in members(me.enterprise.id)}
     others = sorted(administration.administered(me.user) - {me.enterprise.id})
     found = (member for other in others for member in members(other) if member.in_force)
-    return {member.user_id: member.user for member in found if member.user_id not in here}
+    return {m.user_id: m.user for m in found if m.roles and m.user_id not in here}
 
 
 @blueprint.get("/users")
@@ -57,7 +57,7 @@ def add() -> ResponseReturnValue:
         raise errors.Refusal(errors.NOT_FOUND)
     form = UserForm(name=colleague.name, username=colleague.username) if colleague else UserForm()
     if colleague:
-        form.fix_identity()
+        form.fix_identity(colleague)
 
     def create() -> None:
         if colleague:
@@ -79,7 +79,7 @@ def edit(member_id: str) -> ResponseReturnValue:
     form = UserForm(member)
     shared = not administration.answers_only_to(member.user, me.user)
     if shared:
-        form.fix_identity()
+        form.fix_identity(member.user)
 
     def update() -> None:
         changes.claim(me.enterprise.id, member, form.version.data)

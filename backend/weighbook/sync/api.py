@@ -34,8 +34,9 @@ _FILE = {"content": {t: {"schema": {"type": "string", "format": "binary"}} for t
 @blueprint.response(200, messages.EnrolledSchema)
 def enrol(body: dict[str, Any]) -> dict[str, Any]:
     """Trade a single-use code for a device token."""
+    address = request.host_url.rstrip("/")
     with throttle.guess({f"enrol {request.remote_addr}": 20, "enrol": 500}):
-        device, token = devices.enrol(body["code"], request.host_url.rstrip("/"))
+        device, token = devices.enrol(body["code"], address, body.get("enterprise_id"))
     return {
         "token": token,
         "device_id": device.id,

@@ -1,9 +1,20 @@
 // Small conveniences on every office page. Each page also works without them.
 
+// A double click sends a form once. It is not locked for good: the user may stop a hung request.
+const SENDING_MS = 5000;
+let sentAt = Number.NEGATIVE_INFINITY;
+
 document.addEventListener("submit", (event) => {
   const form = event.target as HTMLFormElement;
+  if (event.defaultPrevented || form.getAttribute("method") !== "post") return;
   const question = event.submitter?.dataset.confirm ?? form.dataset.confirm;
-  if (question && !window.confirm(question)) event.preventDefault();
+  const again = performance.now() - sentAt < SENDING_MS;
+  if (again || (question && !window.confirm(question))) event.preventDefault();
+  else sentAt = performance.now();
+});
+
+window.addEventListener("pageshow", () => {
+  sentAt = Number.NEGATIVE_INFINITY;
 });
 
 document.addEventListener("change", (event) => {

@@ -1,3 +1,5 @@
+from itertools import chain, count
+
 import pytest
 
 from tests.support.clients import Client
@@ -8,8 +10,10 @@ from weighbook.integration.operations import issue
 
 @pytest.fixture
 def token(app):
+    names = chain(["地磅电脑"], (f"程序 {n}" for n in count(2)))
+
     def make(*scopes, enterprise="plant"):
-        secret = issue(Plant(enterprise).enterprise, "地磅电脑", scopes, None)
+        secret = issue(Plant(enterprise).enterprise, next(names), scopes, None)
         session.commit()
         return secret
 

@@ -115,7 +115,8 @@ def test_the_example_and_the_client_store_each_ticket_once(plant, token, server,
     (tmp_path / "today.csv").write_text(
         "磅单号,过磅时间,货名,发货单位,车号,毛重,皮重\n"
         "001,2026-03-06 08:30:00,无烟煤,供应商甲,豫A1,45230,13010\n"
-        "002,2026-03-06 09:30:00,焦炭,,豫A2,30000,12000\n",
+        "002,2026/3/6 9:30,焦炭,,豫A2,30000,12000\n"
+        "003,2026/3/6 9:40,焦炭,,豫A3,42000,0\n",
         encoding="gbk",
     )
     (tmp_path / "001.jpg").write_bytes(jpeg())
@@ -125,12 +126,12 @@ def test_the_example_and_the_client_store_each_ticket_once(plant, token, server,
         environment = {**os.environ, "WEIGHBOOK_TOKEN": secret}
         return subprocess.check_output(line, cwd=tmp_path, env=environment, text=True).strip()
 
-    assert [run(lossy), run(server.url)] == ["duplicate 1, stored 1", "duplicate 2"]
+    assert [run(lossy), run(server.url)] == ["duplicate 1, stored 2", "duplicate 3"]
     with ThreadPoolExecutor(8) as pool:
         receipts = pool.map(lambda _: Client(server.url, secret).submit([TICKET])[0], range(8))
     assert sorted(receipt["outcome"] for receipt in receipts) == ["duplicate"] * 7 + ["stored"]
     read = Client(server.url, secret).items("/entries", limit=2)
-    assert [item["quantity"] for item in read] == ["32.220", "18.000", "32.220"]
+    assert [item["quantity"] for item in read] == ["32.220", "18.000", None, "32.220"]
     session.rollback()
     first = revisions()[0]
     assert (len(first.photos), plant.decide(first).state) == (1, "approved")

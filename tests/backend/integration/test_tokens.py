@@ -71,3 +71,8 @@ def test_each_route_needs_its_own_scope_and_is_described(app, api, device, offic
 def test_a_token_opens_neither_the_office_nor_the_phones_api(api):
     program = api(*Scope)
     assert [program.get(url).status_code for url in ("/tokens", "/api/v1/sync/pull")] == [302, 401]
+
+
+def test_sending_the_form_again_makes_no_second_token(office):
+    admin, form = office("admin"), {"name": "北门", "scopes": ["entries:read"]}
+    assert [admin.submit("/tokens", form).status_code for _ in range(2)] == [200, 422]

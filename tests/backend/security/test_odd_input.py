@@ -57,6 +57,8 @@ def test_users_text_stays_text_on_every_page_and_in_every_workbook(world):
                 if response.mimetype == "text/html":
                     page = html.fromstring(response.text)
                     assert not page.xpath(f"//{MARK}"), route
+                    forms = "//body[@class='office']//form[@method='post']"
+                    assert not page.xpath(f"{forms}[not(.//input[@name='shown_in'])]"), route
                     words = "".join(page.xpath("//main//text()"))
                     assert words.count(MARK) == words.count(TEXT), route
                     showing |= {route.rule} if TEXT in words else set()

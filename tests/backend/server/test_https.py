@@ -43,6 +43,8 @@ def test_a_new_phone_gets_the_root_over_plain_http_and_then_only_https(installat
             root = requests.get(f"{server.url}/phone/weighbook.crt", **as_phone).content
         assert hashlib.sha256(root).hexdigest() in server.output.replace(" ", "").lower()
         assert "█" in server.output
+        for_programs = requests.get(f"{server.url}/phone/weighbook.crt?pem=1").text
+        assert ssl.create_default_context(cadata=for_programs).get_ca_certs(True) == [root]
 
         for path in ("/", "/login", "/app/"):
             assert requests.get(server.url + path, **as_phone).headers["Location"] == "/phone"

@@ -6,7 +6,7 @@ from fractions import Fraction
 import pytest
 import sqlalchemy as sa
 
-from tests.support.forms import refused, saved, send
+from tests.support.forms import filled_in, refused, saved, send
 from tests.support.plant import Plant
 from weighbook.accounts.models import Enterprise, Membership, Role, User
 from weighbook.accounts.operations import add_user
@@ -139,3 +139,28 @@ def test_a_colleague_joins_a_second_enterprise_with_the_same_account(office):
         second.id: ["accountant"],
     }
     assert "Group totals" in office("supervisor").get("/account").text
+
+
+def test_a_form_saves_to_the_enterprise_that_showed_it_after_another_tab_has_switched(office):
+    admin = office("admin")
+    form = filled_in(admin, "/users/new") | {"name": "夜班", "roles": ["operator"], "pin": "1234"}
+    second = add_enterprise(admin)
+    assert "You are working in 二厂" in admin.get("/plant/materials/coke").text
+
+    assert admin.submit("/users/new", form | {"shown_in": "other"}).status_code == 403
+    saved(admin.submit("/users/new", form))
+    joined = sa.select(Membership.enterprise_id).join(User).filter_by(name="夜班")
+    assert session.scalars(joined).all() == ["plant"] != [second.id]
+    assert "夜班" in admin.get("/users").text
+
+
+def test_a_colleague_gets_a_first_pin_on_joining_and_a_token_is_no_colleague(office, command):
+    admin = office("admin")
+    admin.submit("/tokens", {"name": "北门地磅电脑", "scopes": ["tickets:write"]})
+    add_enterprise(admin)
+    assert "北门地磅电脑" not in admin.get("/users").text
+    url = "/users/new?colleague=supervisor"
+    assert "pin" in filled_in(admin, url)
+    saved(send(admin, url, roles=["operator"], pin="2468"))
+    assert session.get(User, "supervisor").pin
+    assert command("verify").code == 0

@@ -127,3 +127,17 @@ def test_on_an_insecure_address_no_code_can_be_spent(link, new_page):
     page.goto("http://plant.test/app/")
     expect(page.locator("#insecure-notice")).to_contain_text("This address is not secure")
     expect(page.locator("#enrol")).to_be_disabled()
+
+
+def test_another_enterprise_s_code_is_spent_only_once_the_move_is_confirmed(phone):
+    code = Plant("other").enrolment_code("外厂手机")
+    phone.menu("enrol")
+    for answer, enrolled in (("no", False), ("yes", True)):
+        phone["code"].fill(code)
+        phone["enrol"].click()
+        expect(phone.page.locator("dialog")).to_contain_text(Plant("other").enterprise.name)
+        phone[answer].click()
+        expect(phone["code"]).to_have_count(0 if enrolled else 1)
+        session.rollback()
+        device = session.scalar(sa.select(Device).filter_by(name="外厂手机"))
+        assert bool(device.enrolled_at) == enrolled

@@ -4,7 +4,7 @@ import { askToPersist } from "../device/checks";
 import type { Device } from "../protocol";
 import { show, state } from "../state";
 import { adopt, enrolmentCode, spendCode } from "../sync/enrolment";
-import { explain } from "../sync/http";
+import { CallFailure, explain } from "../sync/http";
 import { syncNow } from "../sync/schedule";
 import { BrowserNotice, UpdateNotice } from "./notices";
 import { LanguageButton, Page, Question } from "./parts";
@@ -14,7 +14,7 @@ export function Enrol() {
   // The set-up page may pass the code on. Only the button spends it.
   const [typed, setTyped] = useState(() => enrolmentCode(location.hash) ?? "");
   const [problem, setProblem] = useState("");
-  const [foreign, setForeign] = useState<Device>();
+  const [foreign, setForeign] = useState<{ code: string; message: string }>();
   const busy = useRef(false);
 
   async function attempt(work: () => Promise<void>) {
@@ -43,10 +43,13 @@ export function Enrol() {
       );
     }
     attempt(async () => {
-      const device = await spendCode(code);
-      const before = state.facts.device;
-      if (before && before.enterprise_id !== device.enterprise_id) setForeign(device);
-      else await join(device, false);
+      try {
+        await join(await spendCode(code, state.facts.device?.enterprise_id), false);
+      } catch (failure) {
+        const refusal = failure instanceof CallFailure ? failure.refusal : undefined;
+        if (refusal?.code !== "other_enterprise") throw failure;
+        setForeign({ code, message: refusal.message });
+      }
     });
   }
 
@@ -113,13 +116,17 @@ export function Enrol() {
         <Question
           title={t("This code is another enterprise's", "这是另一家企业的登记码")}
           lines={[
+            foreign.message,
             t(
               "Moving clears this phone's sent entries. Unsent ones stay, but the new enterprise will refuse them: export the rescue file first.",
               "转入后，本机已发送的记录会被清除。未发送的记录会保留，但新企业不会接收，请先导出救援文件。",
             ),
           ]}
           yes={t("Move this phone", "转入该企业")}
-          onYes={() => attempt(() => join(foreign, true))}
+          onYes={() => {
+            setForeign(undefined);
+            attempt(async () => join(await spendCode(foreign.code), true));
+          }}
           onNo={() => setForeign(undefined)}
         />
       )}

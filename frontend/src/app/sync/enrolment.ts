@@ -11,8 +11,10 @@ export function enrolmentCode(text: string): string | undefined {
   return /^[A-Z0-9]{8}$/.test(code) ? code : undefined;
 }
 
-export function spendCode(code: string): Promise<Device> {
-  return call<Device>("enrol", { json: { code } }, (got) => got.token && got.enterprise_id);
+/** Given an enterprise, the server refuses another's code and leaves it unspent. */
+export function spendCode(code: string, enterprise_id?: string): Promise<Device> {
+  const json = { code, enterprise_id };
+  return call<Device>("enrol", { json }, (got) => got.token && got.enterprise_id);
 }
 
 /** Enrolling again keeps the queue, and the mark that shows whether the server was restored. */

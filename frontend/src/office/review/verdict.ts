@@ -5,7 +5,6 @@ const reason = form?.querySelector("textarea");
 
 if (form && reason) {
   let intended: HTMLButtonElement | null = null;
-  let sent = false;
 
   form.addEventListener("click", (event) => {
     const button = (event.target as Element).closest<HTMLButtonElement>("[data-needs-reason]");
@@ -25,16 +24,5 @@ if (form && reason) {
       if (intended) intended.click();
       else form.querySelector("button")?.focus();
     }
-  });
-
-  // A second press would be told that the first had got there before it.
-  window.addEventListener("submit", (event) => {
-    if (event.target !== form) return;
-    if (sent) event.preventDefault();
-    if (event.defaultPrevented) return;
-    sent = true;
-    window.setTimeout(() => {
-      sent = false;
-    }, 3000);
   });
 }
