@@ -100,6 +100,10 @@ def measure(text: str) -> Measure | None:
     return _MEASURES.get(folded(text).strip("()[]【】"))
 
 
+def spelling(unit: Measure) -> str:
+    return _SPELLINGS[unit].split()[0]
+
+
 def about(label: Text, refusal: Refusal) -> Refusal:
     """Say which column a problem is in."""
     problem = Text("{label}: {cause}", "{label}：{cause}")

@@ -61,6 +61,9 @@ def _entry(kind: Kind) -> Subject:
         "month_part": Words(*both("Month")),
         "day_part": Words(*both("Day")),
         "status": Words(*both("Status")),
+        "cancelled": Words(*both("Is it cancelled")),
+        "valid": Words(*both("Is it valid")),
+        "shift": Words(*both("Shift")),
     }
     figures = [name for name in ("quantity", "value", *_RESULTS) if name in own]
     if isinstance(kind, Weighing):

@@ -1,6 +1,7 @@
 """Makes an entry's data from a row, or says why the row cannot be one."""
 
 import re
+from collections.abc import Mapping
 from dataclasses import dataclass
 from datetime import date, datetime, time
 from decimal import Decimal
@@ -14,9 +15,10 @@ from weighbook.entries.intake import normalised
 from weighbook.imports import cells, quantities, synonyms, times
 from weighbook.imports.cells import Measure
 from weighbook.imports.columns import DATE_PARTS, MONTHLY, WEIGHTS
+from weighbook.imports.formats.sheet import Cell
 from weighbook.imports.names import Names
 from weighbook.imports.rows import Row, may_be_total
-from weighbook.imports.values import Reader
+from weighbook.imports.values import NO, YES, Reader
 from weighbook.periods.calendar import Calendar
 from weighbook_sync import limits
 from weighbook_sync.fields import problems
@@ -24,9 +26,15 @@ from weighbook_sync.kinds import KINDS
 from weighbook_sync.kinds.base import Amount, Kind
 from weighbook_sync.kinds.stock import Weighing
 
-_READ_APART = frozenset((*quantities.COLUMNS, *DATE_PARTS, "date", "time", "status", "way"))
+_STANDING = ("status", "cancelled", "valid", "way")
+_READ_APART = frozenset((*quantities.COLUMNS, *DATE_PARTS, *_STANDING, "date", "time", "shift"))
+_NUMBERED = re.compile("[0-9A-Za-z]")
 _SHORT_NUMBER = 10  # characters: within the limits on both sides of the point
-_CANCELLED = re.compile(r"(?<![未不])(作废|删除|取消|无效)|^(void|cancell?ed|deleted)", re.I)
+_CANCELLED = re.compile(
+    r"(?<![未不])(作废|废单|删除|取消|无效|红冲|冲红|冲销)|^(void|cancell?ed|deleted)"
+)
+# But 原单作废 is written on the ticket that replaces it.
+_SAYS_CANCELLED = re.compile(r"[(（]?([此本该](磅?单|票|笔|车))?已?作废")
 
 
 @dataclass(slots=True)
@@ -92,6 +100,19 @@ def _is_plain_weighing(kind: Kind, data: dict[str, Any]) -> bool:
     )
 
 
+def _is_cancelled(values: Mapping[str, Cell]) -> bool:
+    status, cancelled, valid, ticket, remark = (
+        cells.words(values[name]).lower() if name in values else ""
+        for name in ("status", "cancelled", "valid", "ticket", "remark")
+    )
+    return bool(
+        cancelled in YES
+        or valid in NO
+        or any(map(_CANCELLED.search, filter(None, (status, cancelled, valid, ticket))))
+        or _SAYS_CANCELLED.match(remark)
+    )
+
+
 @dataclass
 class Drafter:
     reader: Reader
@@ -104,9 +125,12 @@ class Drafter:
         day, clock, month = self._when(row, kind)
         figures = self._figures(row, kind)
         data = self.reader.read(row, _READ_APART)
-        if "remark" in figures and "remark" in data:
-            figures["remark"] = f"{data['remark']} {figures['remark']}"
+        remarks = [cells.words(row.values.get("shift", "")), data.get("remark")]
+        if "ticket" in data and not _NUMBERED.search(data["ticket"]):  # such as 补录
+            remarks.append(data.pop("ticket"))
         data |= figures
+        if remark := " ".join(filter(None, [*remarks, figures.get("remark")])):
+            data["remark"] = remark
         if kind.name == "invoice":
             data.setdefault("period_end", str(self.calendar.last_day(month) if month else day))
             start = self.calendar.first_day(month).isoformat() if month else data["period_end"]
@@ -129,9 +153,9 @@ class Drafter:
             raise invalid(
                 both("Its remark reads like a total. If it is a batch, reword the remark.")
             )
-        status = cells.words(values.get("status", ""))
-        remark = cells.words(values.get("remark", ""))
-        if _CANCELLED.search(status) or status == "是" or remark in ("作废", "已作废"):
+        if row.struck:
+            raise invalid(both("It is struck through."))
+        if _is_cancelled(values):
             raise invalid(both("It is marked as cancelled."))
         if "way" in values and synonyms.leaning(kind.name, way := cells.shown(values["way"])) < 0:
             raise invalid(both("It is marked “%(way)s”, which is another kind of entry.", way=way))
@@ -160,7 +184,7 @@ class Drafter:
         year, number, day = (
             cells.words(values.get(n, "")).rstrip("年月日号份") for n in DATE_PARTS
         )
-        year = year or str(row.notes.year or "")
+        year = year or str(row.notes.year_of(int(number) if number.isdecimal() else 1) or "")
         if kind.name in MONTHLY and not day:
             month = times.month(values.get("date", "")) or times.month(f"{year}-{number}")
             for name in ("month_part", "month", "closes_month"):

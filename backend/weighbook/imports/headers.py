@@ -3,7 +3,7 @@
 import re
 from collections.abc import Sequence
 from functools import cache, lru_cache
-from itertools import zip_longest
+from itertools import pairwise, zip_longest
 from typing import NamedTuple
 
 from weighbook.imports import cells, synonyms
@@ -21,6 +21,8 @@ class Heading(NamedTuple):
     text: str
     keys: tuple[str, ...]  # what to look it up by, best first
     unit: Measure | None
+    above: str = ""  # the heading that spans it and its neighbours
+    own: str = ""  # without that one, and without a unit
 
 
 def _key(text: str) -> str:
@@ -51,21 +53,37 @@ def split(text: str) -> tuple[str, Measure | None]:
 def headings(upper: Sequence[Cell], lower: Sequence[Cell] = ()) -> list[Heading]:
     """One header row, or two where a heading spans several below it."""
     found, above = [], ""
-    for top, bottom in zip_longest(upper[:WIDEST], lower[:WIDEST], fillvalue=""):
-        own, below = cells.words(top), cells.words(bottom)
+    pairs = zip_longest(upper[:WIDEST], lower[:WIDEST], fillvalue="")
+    texts = [(cells.words(top), cells.words(bottom)) for top, bottom in pairs]
+    for (own, below), (next_own, next_below) in pairwise([*texts, ("", "")]):
         above = own or (above if below else "")
         name, unit = split(above)
         keys = [name, "".join(_CHINESE.findall(name)), _CHINESE.sub("", name)]
+        is_spanned = bool(below) and (not own or (bool(next_below) and not next_own))
+        part = name
         if below and (named := unit_in(below)) and own:
             unit = named
         elif below:
             part, named = split(below)
             unit, keys = named or unit, [name + part]
-            if part not in synonyms.GENERIC or not name:
+            if part in synonyms.WHOLE:
+                keys.append(name)
+            elif part not in synonyms.GENERIC or not name:
                 keys.append(part)
         text = f"{above} {below}".strip()[:100]
-        found.append(Heading(text, tuple(dict.fromkeys(filter(None, keys))), unit))
-    return found
+        known = tuple(dict.fromkeys(filter(None, keys)))
+        found.append(Heading(text, known, unit, above if is_spanned else "", part))
+    return _ours_first(found)
+
+
+def _ours_first(header: list[Heading]) -> list[Heading]:
+    """Where a supplier's weights stand beside the plant's own, only the plant's count."""
+
+    def is_theirs(heading: Heading) -> bool:
+        return any(word in heading.above.lower() for word in synonyms.THEIRS)
+
+    ours = {heading.own for heading in header if not is_theirs(heading)}
+    return [h._replace(keys=()) if is_theirs(h) and h.own in ours else h for h in header]
 
 
 @cache

@@ -29,8 +29,6 @@ from weighbook_sync.states import LIVE, State
 WEIGHT_FIELDS = ("gross", "tare", "net", "bags", "bag_weight", "quantity", "unit")
 _UNCOMPARED = frozenset((*WEIGHT_FIELDS, "ticket", "remark", "deductions", "estimate_method"))
 _FROM_OUTSIDE = (Source.IMPORT, Source.API)
-# A truck's ticket is one weighing. A slip, a report or a bill may have several lines.
-_ONE_LINE = ("receipt", "outbound")
 _LINE = ("material_id", "store_id", "process_id", "batch", "period_end")
 _DAY, _SOON_AFTER = timedelta(days=1), timedelta(hours=1)
 _LOOK_ALIKES = 200
@@ -158,13 +156,19 @@ def _repeats(drafts: Sequence[Draft]) -> dict[int, Match]:
     first: dict[object, Draft] = {}
     for index, draft in enumerate(drafts):
         if draft.ticket:
-            line = () if draft.kind.name in _ONE_LINE else map(draft.data.get, _LINE)
-            key = (draft.at.date(), draft.ticket, draft.data.get("instrument_id"), *line)
+            key = (draft.at.date(), draft.ticket, draft.data.get("instrument_id"), *_line(draft))
             if (earlier := first.setdefault(key, draft)) is not draft:
                 differs = differences(draft, earlier.data, earlier.amount)
                 outcome = Outcome.REPEATS if differs else Outcome.DUPLICATE
                 found[index] = Match(outcome, earlier_row=earlier.row)
     return found
+
+
+def _line(draft: Draft) -> list[str | None]:
+    """A truck's ticket is one weighing. A voucher, a report or a bill may have several lines."""
+    if draft.kind.name not in ("receipt", "outbound"):
+        return [draft.data.get(name) for name in _LINE]
+    return [] if draft.data.keys() & {"gross", "vehicle"} else [draft.data.get("material_id")]
 
 
 def _agrees(draft: Draft, known: _Known) -> bool:

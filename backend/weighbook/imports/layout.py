@@ -51,7 +51,8 @@ class Table:
         below = Notes(Notes().after(kind, footnotes).unit).after(kind, [[self.sheet.name]])
         above = below.after(kind, [line.cells for line in lines[: self.top]])
         # A stock card has its year over the columns for month and day.
-        return replace(above, year=Notes().after(kind, [lines[self.top].cells]).year or above.year)
+        year = Notes().after(kind, [lines[self.top].cells]).year
+        return replace(above, year=year, last_month=12) if year else above
 
     def overflows(self, index: int) -> bool:
         """Whether a line of text has a delimiter too many, which shifts its cells."""
@@ -69,6 +70,13 @@ class Table:
     def column(self, name: str) -> Iterator[Cell]:
         if (place := self.places.get(name)) is not None:
             yield from (line.cells[place] for line in self.body if place < len(line.cells))
+
+    def figure_among_several(self) -> Heading | None:
+        """The heading of the quantity, if it recurs below another, as with two scales."""
+        for name in self.subject.needs[-1]:
+            if name in self.places and (read := self.header[self.places[name]]).above:
+                return read if sum(read.own in other.keys for other in self.header) > 1 else None
+        return None
 
     def missing(self, fixed: Mapping[str, str]) -> list[str]:
         """A column for each need that nothing meets."""
@@ -106,6 +114,12 @@ def table_at(subject: Subject, sheet: Sheet, top: int, remembered: Remembered) -
         if table.signature in remembered:
             return replace(table, places=dict(remembered[table.signature]), remembered=True)
         options.append(table)
+    # Read from one row, 消耗量 above 早班 and 夜班 would be the first shift's alone.
+    figures = [p for n, p in options[0].places.items() if n in subject.needs[-1]]
+    spanned = {place for place, heading in enumerate(options[-1].header) if heading.above}
+    is_cut = not spanned.isdisjoint(figures) if figures else bool(spanned and options[0].places)
+    if is_cut and not subject.is_list:
+        return options[-1]
     return max(options, key=_fit)
 
 
@@ -121,7 +135,7 @@ def _best_in(subject: Subject, sheet: Sheet, remembered: Remembered) -> Table:
     best = max(tables, key=_fit)
     if len(best.places) < 2 and not best.remembered and not subject.is_list:
         wordy = [table for table in tables if is_wordy(sheet.lines[table.top])]
-        return max(wordy or tables, key=lambda table: len(filled(sheet.lines[table.top])))
+        return max(wordy or tables, key=lambda table: sum(bool(h.text) for h in table.header))
     # A later page's header may have a column more, and a print form has its labels above.
     usable = (t for t in tables if _fit(t)[:2] == _fit(best)[:2] and len(t.places) > 2)
     first = next((t for t in usable if is_wordy(sheet.lines[t.top]) and _leads_data(t)), best)
@@ -165,10 +179,15 @@ def find(
         table = table_at(subject, table.sheet, numbers.index(choices.header_row), remembered)
     if len(table.body) > limits.IMPORT_ROWS:
         raise too_many_rows()
+    return table, others
+
+
+def mapped(table: Table, choices: Choices) -> Table:
+    """With the user's columns, if they chose any."""
     if choices.columns is not None:
         places = {n: p for n, p in choices.columns.items() if 0 <= p < len(table.header)}
-        return replace(table, places=places), others
-    return table if table.remembered else _by_content(table), others
+        return replace(table, places=places)
+    return table if table.remembered else _by_content(table)
 
 
 def _by_content(table: Table) -> Table:

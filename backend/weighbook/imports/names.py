@@ -71,6 +71,10 @@ class Names:
             raise invalid(both("“%(name)s” is unknown. Match it or create it.", name=found.name))
         return {CREATE: found.stand_in, BLANK: None}.get(found.answer, found.answer)
 
+    def is_material(self, name: str) -> bool:
+        """Whether the plant or the default tables know it."""
+        return ("material", comparable(name)) in self.ids or find_material(name) is not None
+
     def _look_up(self, field: Ref, name: str) -> str | Unknown:
         key = field.target, comparable(name)
         same = self._same_substance(name, exactly=True) if field.target == "material" else None

@@ -17,7 +17,7 @@ from weighbook.evidence import operations as evidence
 from weighbook.evidence.models import OTHER
 from weighbook.imports import cells, identity, submission
 from weighbook.imports.choices import Choices
-from weighbook.imports.columns import subjects
+from weighbook.imports.columns import MONTHLY, subjects
 from weighbook.imports.drafts import Draft
 from weighbook.imports.identity import Match, Outcome
 from weighbook.imports.lists import Lister
@@ -170,6 +170,12 @@ def _sort_out(reading: Reading, drafts: Sequence[Draft]) -> list[tuple[Draft, Ma
         light = [one for one in lorries if one.unit == "t" and one.quantity * 1000 < 100]
         if len(light) * 2 > len(new):
             report.warnings.append(both("Most lorries carry under 100 kg. Check the unit."))
+    tomorrow = now() + timedelta(days=1)
+    if ahead := next((d for d in new if d.at > tomorrow and d.kind.name not in MONTHLY), None):
+        problem = both(
+            "Some rows are dated in the future, the first being row %(row)s.", row=ahead.row
+        )
+        report.warnings.append(problem)
     months = {enterprise.calendar.month_of_day(day) for day in {draft.at.date() for draft in new}}
     if closed := sorted(months & closed_months(enterprise.id)):
         report.warnings.append(

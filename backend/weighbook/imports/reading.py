@@ -7,7 +7,7 @@ from weighbook.accounts.models import Enterprise
 from weighbook.core.db import select_owned, session
 from weighbook.core.i18n import both
 from weighbook.core.progress import Progress
-from weighbook.imports import cells, formats, layout, rows, times
+from weighbook.imports import cells, formats, gaps, layout, spread, times
 from weighbook.imports.choices import Choices
 from weighbook.imports.columns import Subject
 from weighbook.imports.drafts import Draft, Drafter
@@ -15,12 +15,11 @@ from weighbook.imports.models import Layout
 from weighbook.imports.names import Names
 from weighbook.imports.report import Report
 from weighbook.imports.rows import Passed, Row
+from weighbook.imports.sums import Sums
 from weighbook.imports.values import Reader
 from weighbook_factors import Text
 from weighbook_sync.errors import Refusal
 from weighbook_sync.fields import Day
-
-# A step ("reading", "checking" or "saving"), the rows done in it, and the rows in all.
 
 
 class Reading:
@@ -38,9 +37,16 @@ class Reading:
         sheets = formats.read(content, choices.encoding)
         layouts = session.scalars(select_owned(Layout, enterprise.id))
         remembered = {one.signature: one.places for one in layouts}
-        self.table, others = layout.find(subject, sheets, choices, remembered)
+        names = Names(enterprise, choices)
+        found, others = layout.find(subject, sheets, choices, remembered)
+        if long := spread.as_rows(found, names.is_material, remembered):
+            found, unread = long
+            if unread:
+                warning = both("These columns are not read: %(names)s.", names=", ".join(unread))
+                self.report.warnings.append(warning)
+        self.table = layout.mapped(found, choices)
         self.report.describe(self.table, sheets)
-        self.reader = Reader(subject, Names(enterprise, choices))
+        self.reader = Reader(subject, names)
         self._ask_sheet(others)
         self._ask_columns()
         self._ask_spelling()
@@ -67,6 +73,9 @@ class Reading:
         repeats = [texts.count(texts[table.places[name]]) > 1 for name in needed]
         if repeats and all(repeats):
             warning = both("Tables stand side by side, and only one is read. Import each in turn.")
+            self.report.warnings.append(warning)
+        elif self.choices.columns is None and (read := table.figure_among_several()):
+            warning = both("Of several such columns, “%(name)s” is read.", name=read.text)
             self.report.warnings.append(warning)
         if missing := table.missing(self.choices.fixed):
             labels = [table.subject.columns[name].label for name in missing]
@@ -106,7 +115,8 @@ class Reading:
             return
         columns, total = self.table.subject.columns, len(self.table.body)
         fixed = {name: text for name, text in self.choices.fixed.items() if name in columns}
-        for done, row in enumerate(rows.walk(self.table)):
+        walked = gaps.filled(self.table, self.enterprise.cutoff_day, self.report.warnings.append)
+        for done, row in enumerate(walked):
             if done % 1000 == 0:
                 self.progress("checking", done, total)
             if isinstance(row, Passed):
@@ -121,10 +131,10 @@ class Reading:
     def drafts(self) -> list[Draft]:
         unit = cells.measure(self.choices.unit or "")
         drafter = Drafter(self.reader, self.enterprise.calendar, unit)
-        found, unitless = [], None
+        found, unitless, sums = [], None, Sums()
         for row in self.rows():
             try:
-                found.append(drafter.draft(row))
+                found.append(sums.checked(drafter.draft(row), row))
             except Refusal as refusal:
                 self.report.rejected.append((row.number, refusal.message))
                 if refusal.field == "no_unit":

@@ -37,6 +37,8 @@ class Row(NamedTuple):
     units: Mapping[str, Measure]  # those that the header names
     notes: Notes
     overflows: bool  # it has more cells than the header
+    struck: bool  # a figure in it is struck through
+    has_own_date: bool  # and not only that of a cell above
 
 
 class Passed(NamedTuple):
@@ -60,6 +62,7 @@ def walk(table: Table) -> Iterator[Row | Passed]:
             continue
         row = line.cells
         values = {n: row[p] for n, p in places.items() if p < len(row) and _holds(row[p])}
+        dated = not values.keys().isdisjoint(subject.needs[0])
         for span in spans.get(line.number, ()):
             if span.column < len(row) and _holds(row[span.column]):
                 merged[span.column] = span.last, row[span.column]
@@ -79,10 +82,14 @@ def walk(table: Table) -> Iterator[Row | Passed]:
                 if value in _DITTO and name in previous:
                     values[name] = previous[name]
             previous = values
-            yield Row(line.number, values, units, notes, heading.overflows(index))
+            figures = (places[name] for name in subject.needs[-1] if name in values)
+            struck = bool(sheet.struck) and any((line.number, p) in sheet.struck for p in figures)
+            yield Row(line.number, values, units, notes, heading.overflows(index), struck, dated)
             continue
         else:
-            notes = notes.after(subject.name, [row])
+            # The date of a balance or a total is not that of the rows below it.
+            is_title = not any(isinstance(c, str) and _is_total(_plain(c)) for c in row)
+            notes = notes.after(subject.name, [row], with_dates=is_title)
         if any(cell != 0 and _holds(cell) for cell in row):
             yield Passed(line.number, " ".join(layout.filled(line))[:80])
 
@@ -97,6 +104,10 @@ def _units(table: Table) -> dict[str, Measure]:
 
 def _plain(cell: Cell) -> str:
     return cells.narrow(cells.words(cell)).replace(" ", "").lower().strip("[]【】<>*")
+
+
+def _is_total(text: str) -> bool:
+    return bool(_IS_SUM.fullmatch(text) or _IS_BALANCE.fullmatch(text))
 
 
 def may_be_total(row: Row) -> bool:

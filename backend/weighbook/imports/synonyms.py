@@ -3,6 +3,23 @@
 # Names that say nothing of their own, so a heading above them decides what they are.
 GENERIC = ("重量", "数量", "weight", "quantity", "qty")
 
+# Below a heading that spans several columns, the one that holds the day's whole figure.
+WHOLE = ("合计", "小计", "总计", "日合计", "本日合计", "本日", "当日", "今日", "total", "today")
+# Above a second set of weights, which the plant did not take.
+THEIRS = (
+    "供方",
+    "供应商",
+    "供货",
+    "对方",
+    "矿发",
+    "原发",
+    "发运",
+    "票面",
+    "随车",
+    "客户",
+    "supplier",
+)
+
 _IN = "进厂 入库 收入 进货 进料 收货 到货 购入 实收 入厂 received"
 _OUT = "领用 出库 发出 消耗 耗用 实发 领料 使用 投料 投入 issued"
 _FLOWS = {
@@ -37,11 +54,11 @@ _COMMON = {
     "入库仓库 发出仓库 调出仓库 warehouse fromstore",
     "gross": "毛重 总重 毛重量 总重量 重车重量 重车 grossweight",
     "tare": "皮重 皮重量 空重 空车重量 车重 空车 自重 tareweight",
-    "net": "净重 净重量 货重 货物净重 过磅净重 netweight",
+    "net": "净重 净重量 货重 货物净重 过磅净重 湿重 netweight",
     "settled": "实重 结算重量 结算净重 结算重 实际重量 settled",
     "bags": "袋数 包数 件数",
     "bag_weight": "袋重 包重 单重 单袋重量 每包重量 每袋重 单包重量 件重 bagweight",
-    "unit": "计量单位 重量单位 数量单位 uom units",
+    "unit": "计量单位 重量单位 数量单位 主计量单位 基本单位 库存单位 uom units",
     "instrument_id": "衡器名称 衡器编号 地磅 地磅编号 地磅名称 磅号 秤号 磅秤 汽车衡 磅房 计量器具 "
     "weighbridge",
     "ticket": "磅单号 磅单编号 过磅单号 过磅编号 称重单号 计量单号 流水号 单号 单据号 单据编号 "
@@ -58,10 +75,13 @@ _COMMON = {
     "deduct_weight": "扣重 扣量 扣吨 扣除重量 扣率 deduction",
     "deduct_moisture": "扣水 扣水分 扣水率 水分扣除",
     "deduct_impurity": "扣杂 扣杂质 扣杂率 杂质扣除",
-    "status": "状态 单据状态 磅单状态 是否作废 作废 作废标志",
+    "status": "状态 单据状态 磅单状态 记录状态",
+    "cancelled": "作废 作废标志 作废标记 作废标识 已作废 是否删除 删除标志 删除标记 void voided",
+    "valid": "有效 有效标志 有效标记",
+    "shift": "班别 班组",
     "way": "过磅类型 称重类型 业务类型 进出类型 出入库类型 收发类型 进出 类型 type",
     "value": "本期读数 本次读数 本月读数 止度 止码 本月止度 本期示数 本期表底 读数 示数 "
-    "表底 表码 value",
+    "本月示数 本次示数 本月表底 本月止码 表底 表码 value",
     "ncv": "收到基低位发热量 低位热值 收到基低位热值 发热量 热值 qnetar qnet ncv",
     "moisture_pct": "全水分 全水 水分 mt mar moisture",
     "air_dried_moisture_pct": "空气干燥基水分 内水 分析水 mad",

@@ -1,7 +1,7 @@
 """Dates and times, as people and programs write them."""
 
 import re
-from collections.abc import Iterable
+from collections.abc import Callable, Iterable
 from datetime import date, datetime, time, timedelta
 from typing import NamedTuple
 
@@ -32,6 +32,10 @@ _CLOCK = re.compile(
 )
 # Only after seconds can a minus start an offset: 08:00-16:00 is a shift.
 _OFFSET = re.compile(r"(?::\d\d:[\d.]+ ?(?=-)|\d ?(?!-))(z|utc|gmt|[+-]\d\d(?::?\d\d)?)$")
+
+
+#: From a month that is written with no year, to the year that the text around the table gives it.
+YearOf = Callable[[int], int | None]
 
 
 class When(NamedTuple):
@@ -66,10 +70,10 @@ def possible_orders(cells: Iterable[Cell]) -> list[str]:
     return best[:1] if all(readings[order] == readings[best[0]] for order in best) else best
 
 
-def when(cell: Cell, order: str = "ymd", year: int | None = None) -> When:
+def when(cell: Cell, order: str = "ymd", year_of: YearOf | None = None) -> When:
     """A date, with its time if it has one. Midnight is what programs write for no time."""
     try:
-        found = _when(cell, order, year)
+        found = _when(cell, order, year_of)
     except (ValueError, OverflowError):
         found = None
     if found is None or not 2000 <= found.day.year < 2100:
@@ -77,7 +81,7 @@ def when(cell: Cell, order: str = "ymd", year: int | None = None) -> When:
     return When(found.day) if found.clock == time() else found
 
 
-def _when(cell: Cell, order: str, year: int | None) -> When | None:
+def _when(cell: Cell, order: str, year_of: YearOf | None) -> When | None:
     if isinstance(cell, datetime):
         rounded = cell + timedelta(milliseconds=500)
         return When(rounded.date(), rounded.time().replace(microsecond=0))
@@ -98,7 +102,9 @@ def _when(cell: Cell, order: str, year: int | None) -> When | None:
         month = str(_MONTHS.index((found[2] or found[3])[:3]) + 1)
         day = _ordered((found[5], month, found[1] or found[4]), "ymd")
     # A number such as 3.1 may have been typed as 3.10.
-    elif year and isinstance(cell, str) and (found := _NO_YEAR.fullmatch(text)):
+    elif year_of and isinstance(cell, str) and (found := _NO_YEAR.fullmatch(text)):
+        if not (year := year_of(int(found[1]))):
+            return None
         day = date(year, int(found[1]), int(found[2]))
     else:
         return None

@@ -18,8 +18,8 @@ from weighbook_factors.tables import folded
 from weighbook_sync.errors import Refusal
 from weighbook_sync.fields import Choice, Day, Flag, MonthName, Number, Percent, Ref, Rows
 
-_YES = ("是", "y", "yes", "true", "1", "√", "✓", "有")
-_NO = ("否", "n", "no", "false", "0", "×")
+YES = ("是", "y", "yes", "true", "1", "√", "✓", "有")
+NO = ("否", "n", "no", "false", "0", "×")
 _ALSO_CALLED = {
     "operator": "司磅员 操作员 班组 班组长 记录员",
     "supervisor": "审核人 审核员 主管",
@@ -90,7 +90,7 @@ class Reader:
 
     def when(self, row: Row, name: str, cell: Cell | None = None) -> times.When:
         try:
-            return times.when(cell or row.values[name], self.date_order, row.notes.year)
+            return times.when(cell or row.values[name], self.date_order, row.notes.year_of)
         except Refusal as refusal:
             raise self.about(name, refusal) from None
 
@@ -119,13 +119,13 @@ class Reader:
         if isinstance(field, Choice):
             return choice(field, text)
         if isinstance(field, Day):
-            return times.when(cell, self.date_order, row.notes.year).day.isoformat()
+            return times.when(cell, self.date_order, row.notes.year_of).day.isoformat()
         if isinstance(field, MonthName):
             return times.month(cell) or f"{times.when(cell, self.date_order).day:%Y-%m}"
         if isinstance(field, Flag):
-            if text.lower() not in _YES + _NO:
+            if text.lower() not in YES + NO:
                 raise invalid(both("Write yes or no."))
-            return text.lower() in _YES or None
+            return text.lower() in YES or None
         if isinstance(field, Rows):
             return _components(text)
         if name == "ticket" and re.fullmatch(r"\d\.\d+[eE]\+\d+", text):

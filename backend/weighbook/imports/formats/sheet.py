@@ -41,6 +41,7 @@ class Sheet:
     hidden: bool = False
     lines: list[Line] = field(default_factory=list)  # without the empty ones
     spans: list[Span] = field(default_factory=list)
+    struck: set[tuple[int, int]] = field(default_factory=set)  # by line number and column
     semicolons: bool = False  # the sign of a program that writes decimal commas
     widths: list[int] = field(default_factory=list)  # of text: each line's cells, empty ones too
     size: int = 0

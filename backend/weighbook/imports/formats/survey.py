@@ -1,7 +1,7 @@
 """Looks through an XLSX's XML before calamine reads it.
 
 calamine allocates the whole rectangle up to the furthest cell, and ends the process when it cannot,
-so the limits are checked first. It also drops number formats and formulas, which are noted here.
+so the limits are checked first. It also drops formats and formulas, which are noted here.
 """
 
 import re
@@ -41,6 +41,7 @@ class Survey:
     text_bytes: int = 0
     percents: list[tuple[int, int]] = field(default_factory=list)
     formula_zeros: list[tuple[int, int]] = field(default_factory=list)
+    struck: list[tuple[int, int]] = field(default_factory=list)
 
 
 def shows_percent(number_format: str) -> bool:
@@ -66,7 +67,12 @@ def survey(archive: ZipFile) -> dict[str, Survey]:
         _glance(archive, path)
     lengths = _string_lengths(archive, parts.get("sharedstrings.xml"))
     percent = _percent_styles(archive, parts.get("styles.xml"))
-    found = {name: _sheet(archive, path, lengths, percent) for name, path in paths.items() if path}
+    struck = _struck_styles(archive, parts.get("styles.xml"))
+    found = {
+        name: _sheet(archive, path, lengths, percent, struck)
+        for name, path in paths.items()
+        if path
+    }
     if sum(one.text_bytes for one in found.values()) > limits.IMPORT_UNPACKED_BYTES:
         raise sheet.too_much_unpacked()
     if sum(max(one.rows * one.columns, one.cells) for one in found.values()) > sheet.CELLS:
@@ -124,6 +130,19 @@ def _percent_styles(archive: ZipFile, path: str | None) -> set[bytes]:
     return {b"%d" % n for n, style in enumerate(styles) if style.get("numFmtId") in formats}
 
 
+def _struck_styles(archive: ZipFile, path: str | None) -> set[bytes]:
+    if not path:
+        return set()
+    fonts = [font for group in _elements(archive, path, "fonts") for font in group]
+    struck = {
+        str(n)
+        for n, font in enumerate(fonts)
+        if any(mark.get("val") not in ("0", "false") for mark in font.iter("{*}strike"))
+    }
+    styles = [style for group in _elements(archive, path, "cellXfs") for style in group]
+    return {b"%d" % n for n, style in enumerate(styles) if style.get("fontId") in struck}
+
+
 def _column(letters: bytes) -> int:
     number = 0
     for letter in letters[:8].upper():
@@ -131,7 +150,9 @@ def _column(letters: bytes) -> int:
     return number
 
 
-def _sheet(archive: ZipFile, path: str, lengths: list[int], percent: set[bytes]) -> Survey:
+def _sheet(
+    archive: ZipFile, path: str, lengths: list[int], percent: set[bytes], struck: set[bytes]
+) -> Survey:
     found, letters = Survey(), {b"A"}
     has_long_text = max(lengths, default=0) > 200
     for piece in _pieces(archive, path, b"row>"):
@@ -147,6 +168,8 @@ def _sheet(archive: ZipFile, path: str, lengths: list[int], percent: set[bytes])
         if found.cells > sheet.CELLS:
             raise sheet.too_many_cells()
         for attributes, formula, value in cells:
+            if struck and (style := _STYLE.search(attributes)) and style[1] in struck:
+                found.struck += _place(attributes)
             if formula and value == b"0":
                 found.formula_zeros += _place(attributes)
             elif has_long_text and value.strip().isdigit() and _SHARED.search(attributes):

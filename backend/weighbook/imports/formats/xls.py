@@ -48,6 +48,14 @@ def _sheet(book: Book, index: int, percent: set[int]) -> Sheet:
     sheet = Sheet(source.name, hidden=bool(source.visibility))
     for row in range(source.nrows):
         sheet.add(row + 1, [_value(book, cell, percent) for cell in source.row(row)])
+    fonts = {n for n, font in enumerate(book.font_list) if font.struck_out}
+    if struck := {n for n, style in enumerate(book.xf_list) if style.font_index in fonts}:
+        sheet.struck = {
+            (row + 1, column)
+            for row in range(source.nrows)
+            for column, cell in enumerate(source.row(row))
+            if cell.xf_index in struck
+        }
     sheet.spans = [
         Span(column, first + 1, last)
         for first, last, column, _ in source.merged_cells

@@ -37,6 +37,7 @@ def _fill(sheet: Sheet, source: CalamineSheet, found: Survey) -> None:
             rows[row - 1][column] = FormulaZero()
     for number, cells in enumerate(rows, 1):
         sheet.add(number, cells)
+    sheet.struck = set(found.struck)
     sheet.spans = [
         Span(column, first + 1, last + 1)
         for (first, column), (last, _) in source.merged_cell_ranges or ()
