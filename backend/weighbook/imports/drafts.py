@@ -12,7 +12,7 @@ from marshmallow import ValidationError
 from weighbook.core.failures import invalid
 from weighbook.core.i18n import both
 from weighbook.entries.intake import normalised
-from weighbook.imports import cells, quantities, synonyms, times
+from weighbook.imports import bases, cells, quantities, synonyms, times
 from weighbook.imports.cells import Measure
 from weighbook.imports.columns import DATE_PARTS, MONTHLY, WEIGHTS
 from weighbook.imports.formats.sheet import Cell
@@ -131,6 +131,8 @@ class Drafter:
         data |= figures
         if remark := " ".join(filter(None, [*remarks, figures.get("remark")])):
             data["remark"] = remark
+        if kind.name == "assay":
+            data = bases.settled(data, row.bases)
         if kind.name == "invoice":
             data.setdefault("period_end", str(self.calendar.last_day(month) if month else day))
             start = self.calendar.first_day(month).isoformat() if month else data["period_end"]

@@ -6,7 +6,7 @@ from functools import cache, lru_cache
 from itertools import pairwise, zip_longest
 from typing import NamedTuple
 
-from weighbook.imports import cells, synonyms
+from weighbook.imports import bases, cells, synonyms
 from weighbook.imports.cells import Measure
 from weighbook.imports.columns import subjects
 from weighbook.imports.formats.sheet import Cell
@@ -104,8 +104,12 @@ def column_named(kind: str, text: str) -> str | None:
 def match(kind: str, header: Sequence[Heading]) -> dict[str, int]:
     """Each known column's place. Where two headings fit, the better name wins."""
     ranks = _ranks(kind)
+    second_best = set()  # results that would need converting
+    if kind == "assay":
+        header = [h._replace(keys=bases.keys_for(h.text, h.keys)) for h in header]
+        second_best = {h for h in header if bases.named_in(h.text) in ("dry", "air_dried")}
     offers = sorted(
-        (detour, rank, place, column)
+        (heading in second_best, detour, rank, place, column)
         for place, heading in enumerate(header)
         for detour, key in enumerate(heading.keys)
         for rank, column in ranks.get(key, ())

@@ -7,7 +7,7 @@ from weighbook.accounts.models import Enterprise
 from weighbook.core.db import select_owned, session
 from weighbook.core.i18n import both
 from weighbook.core.progress import Progress
-from weighbook.imports import cells, formats, gaps, layout, spread, times
+from weighbook.imports import bases, cells, formats, gaps, layout, spread, times
 from weighbook.imports.choices import Choices
 from weighbook.imports.columns import Subject
 from weighbook.imports.drafts import Draft, Drafter
@@ -41,15 +41,18 @@ class Reading:
         found, others = layout.find(subject, sheets, choices, remembered)
         if long := spread.as_rows(found, names.is_material, remembered):
             found, unread = long
-            if unread:
-                warning = both("These columns are not read: %(names)s.", names=", ".join(unread))
-                self.report.warnings.append(warning)
+            self._warn_unread(unread)
         self.table = layout.mapped(found, choices)
         self.report.describe(self.table, sheets)
         self.reader = Reader(subject, names)
         self._ask_sheet(others)
         self._ask_columns()
         self._ask_spelling()
+
+    def _warn_unread(self, headings: list[str]) -> None:
+        if headings:
+            warning = both("These columns are not read: %(names)s.", names=", ".join(headings))
+            self.report.warnings.append(warning)
 
     def _ask_sheet(self, others: list[layout.Table]) -> None:
         if not others or self.choices.sheet:
@@ -77,6 +80,8 @@ class Reading:
         elif self.choices.columns is None and (read := table.figure_among_several()):
             warning = both("Of several such columns, “%(name)s” is read.", name=read.text)
             self.report.warnings.append(warning)
+        if table.subject.name == "assay" and "ncv" not in table.places:
+            self._warn_unread([text for text in texts if bases.named_in(text) == bases.UNUSABLE])
         if missing := table.missing(self.choices.fixed):
             labels = [table.subject.columns[name].label for name in missing]
             listed = Text(", ".join(t.en for t in labels), "、".join(t.zh for t in labels))

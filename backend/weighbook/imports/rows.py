@@ -4,7 +4,7 @@ import re
 from collections.abc import Iterator, Mapping
 from typing import NamedTuple
 
-from weighbook.imports import cells, headers, layout
+from weighbook.imports import bases, cells, headers, layout
 from weighbook.imports.cells import Measure
 from weighbook.imports.formats.sheet import Cell, Line, Span
 from weighbook.imports.layout import Table
@@ -35,6 +35,7 @@ class Row(NamedTuple):
     number: int
     values: dict[str, Cell]  # by column, without the empty ones
     units: Mapping[str, Measure]  # those that the header names
+    bases: Mapping[str, str]  # likewise, for an assay's results
     notes: Notes
     overflows: bool  # it has more cells than the header
     struck: bool  # a figure in it is struck through
@@ -50,7 +51,7 @@ class Passed(NamedTuple):
 
 def walk(table: Table) -> Iterator[Row | Passed]:
     subject, sheet, notes = table.subject, table.sheet, table.notes
-    places, units = table.places, _units(table)
+    places, units, named = table.places, _units(table), _bases(table)
     spans: dict[int, list[Span]] = {}
     for span in sheet.spans:
         spans.setdefault(span.first, []).append(span)
@@ -76,7 +77,7 @@ def walk(table: Table) -> Iterator[Row | Passed]:
             resume = index + again.depth
             if again.signature != heading.signature:
                 heading = table if again.signature == table.signature else again
-                places, units = heading.places, _units(heading)
+                places, units, named = heading.places, _units(heading), _bases(heading)
         elif _is_data(table, line, values):
             for name, value in values.items():
                 if value in _DITTO and name in previous:
@@ -84,7 +85,8 @@ def walk(table: Table) -> Iterator[Row | Passed]:
             previous = values
             figures = (places[name] for name in subject.needs[-1] if name in values)
             struck = bool(sheet.struck) and any((line.number, p) in sheet.struck for p in figures)
-            yield Row(line.number, values, units, notes, heading.overflows(index), struck, dated)
+            overflows = heading.overflows(index)
+            yield Row(line.number, values, units, named, notes, overflows, struck, dated)
             continue
         else:
             # The date of a balance or a total is not that of the rows below it.
@@ -100,6 +102,11 @@ def _holds(cell: Cell) -> bool:
 
 def _units(table: Table) -> dict[str, Measure]:
     return {name: unit for name, p in table.places.items() if (unit := table.header[p].unit)}
+
+
+def _bases(table: Table) -> dict[str, str]:
+    texts = {name: table.header[place].text for name, place in table.places.items()}
+    return {name: basis for name, text in texts.items() if (basis := bases.named_in(text))}
 
 
 def _plain(cell: Cell) -> str:

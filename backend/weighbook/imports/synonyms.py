@@ -82,10 +82,10 @@ _COMMON = {
     "way": "过磅类型 称重类型 业务类型 进出类型 出入库类型 收发类型 进出 类型 type",
     "value": "本期读数 本次读数 本月读数 止度 止码 本月止度 本期示数 本期表底 读数 示数 "
     "本月示数 本次示数 本月表底 本月止码 表底 表码 value",
-    "ncv": "收到基低位发热量 低位热值 收到基低位热值 发热量 热值 qnetar qnet ncv",
+    "ncv": "收到基低位发热量 低位热值 收到基低位热值 发热量低位 发热量 热值 qnetar qnet ncv",
     "moisture_pct": "全水分 全水 水分 mt mar moisture",
     "air_dried_moisture_pct": "空气干燥基水分 内水 分析水 mad",
-    "carbon_pct": "元素碳含量 收到基元素碳 含碳量 碳含量 car carbon",
+    "carbon_pct": "元素碳含量 收到基元素碳 含碳量 碳含量 car cad carbon",
     "fixed_carbon_pct": "固定碳 固定碳含量 fc fcad fcd fixedcarbon",
     "purity_pct": "主含量 含量 总碱量",
     "mass_t": "代表数量 批量 批次重量 数量 重量",
