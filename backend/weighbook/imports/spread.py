@@ -28,12 +28,13 @@ def as_rows(
         return headers.column_named(subject.name, text) == figure
 
     def labelled(fits: Callable[[str], object]) -> dict[int, str]:
-        """Columns headed by such a name alone, or by it above or below the figure's."""
+        """Columns headed by such a name alone, or by it above, below or before the figure's."""
         found = {}
         for place, heading in enumerate(table.header):
-            above = headers.split(heading.above)[0]
-            for name, other in ((heading.own, above), (above, heading.own)):
-                if name and fits(name) and (not other or is_figure(other)):
+            own, above = heading.own, headers.split(heading.above)[0]
+            joined = [] if above else [(own[:cut], own[cut:]) for cut in range(1, len(own))]
+            for name, other in (*joined, (own, above), (above, own)):
+                if name and (not other or is_figure(other)) and fits(name):
                     found[place] = name
         return found
 

@@ -5,6 +5,9 @@ GENERIC = ("重量", "数量", "weight", "quantity", "qty")
 
 # Below a heading that spans several columns, the one that holds the day's whole figure.
 WHOLE = ("合计", "小计", "总计", "日合计", "本日合计", "本日", "当日", "今日", "total", "today")
+# Beside a figure's name: the one that happened, and those that are no weighing of that day.
+ACTUAL = ("本日", "当日", "今日", "实际", "我厂", "我方", "本厂", "today", "actual")
+NOT_ACTUAL = ("累计", "计划", "定额", "账面", "请领", "上期", "上月", "cumulative", "planned")
 # Above a second set of weights, which the plant did not take.
 THEIRS = (
     "供方",
@@ -54,7 +57,7 @@ _COMMON = {
     "入库仓库 发出仓库 调出仓库 warehouse fromstore",
     "gross": "毛重 总重 毛重量 总重量 重车重量 重车 grossweight",
     "tare": "皮重 皮重量 空重 空车重量 车重 空车 自重 tareweight",
-    "net": "净重 净重量 货重 货物净重 过磅净重 湿重 netweight",
+    "net": "净重 净重量 货重 货物净重 过磅净重 过磅重量 湿重 湿重量 netweight",
     "settled": "实重 结算重量 结算净重 结算重 实际重量 settled",
     "bags": "袋数 包数 件数",
     "bag_weight": "袋重 包重 单重 单袋重量 每包重量 每袋重 单包重量 件重 bagweight",

@@ -9,6 +9,7 @@ from openpyxl.styles import Font
 
 from tests.support.spreadsheets import as_xlsx, bring, causes, local_time, revisions
 from weighbook.accounts.models import Enterprise
+from weighbook_sync.errors import Refusal
 
 
 def stored():
@@ -114,6 +115,8 @@ def test_a_stock_report_with_a_group_of_columns_for_each_material_is_read_by_kin
         "日期,焦炭,,石灰石,\n,车数,重量(吨),车数,重量(吨)",
         "日期,白班,,夜班,\n,车数,重量(吨),车数,重量(吨)",
         "日期,进厂(吨),,消耗(吨),\n,焦炭,石灰石,焦炭,石灰石",
+        "日期,焦炭进厂(吨),焦炭用量(吨),石灰石进厂(吨),石灰石用量(吨)",
+        "日期,焦炭(入库)(吨),焦炭(出库)(吨),石灰石(入库)(吨),石灰石(出库)(吨)",
     ],
 )
 def test_only_the_figures_of_the_kind_are_taken_from_a_spread_table(plant, header):
@@ -184,3 +187,44 @@ def test_a_voucher_may_have_a_line_for_each_material(plant):
         "日期,入库单号,物料,主计量单位,数量\n2026-03-05,RK1,焦炭,吨,30\n2026-03-05,RK1,石灰石,吨,20"
     )
     assert (bring(text).net_t, bring(text).duplicates) == ("50", 2)
+
+
+@pytest.mark.parametrize(
+    ("kind", "headings", "figures"),
+    [
+        ("issue", "消耗量(累计) 消耗量(本日)", "99,2"),
+        ("issue", "累计消耗 本日消耗", "99,2"),
+        ("issue", "消耗量(计划) 消耗量(实际)", "99,2"),
+        ("issue", "计划用量 实际用量", "99,2"),
+        ("issue", "数量(请领) 数量(实发)", "99,2"),
+        ("issue", "消耗量(白班) 消耗量(夜班)", "1,1"),
+        ("issue", "白班消耗 夜班消耗", "1,1"),
+        ("receipt", "净重(供方) 净重(我厂)", "99,2"),
+        ("receipt", "净重(供方) 净重", "99,2"),
+        ("receipt", "供方净重 我厂净重", "99,2"),
+        ("receipt", "重量(干) 重量(湿)", "99,2"),
+        ("receipt", "重量(结算) 重量(过磅)", "1.5,2"),
+        ("receipt", "重量(毛) 重量(皮) 重量(净)", "99,97,2"),
+        ("receipt", "Weight(gross) Weight(tare)", "99,97"),
+        ("receipt", "净重(必填)", "2"),
+        ("count", "数量(账面) 数量(实盘)", "99,2"),
+        ("output", "产量(计划) 产量(实际)", "99,2"),
+    ],
+)
+def test_a_word_that_qualifies_a_heading_decides_which_figure_counts(
+    plant, kind, headings, figures
+):
+    header = ",".join(f"{heading}(t)" for heading in headings.split())
+    assert causes(bring(f"日期,物料,{header}\n2026/3/5,焦炭,{figures}", kind)) == {}
+    assert sum(r.quantity for r in revisions()) == 2
+
+
+def test_a_meter_s_last_reading_is_not_this_one(plant):
+    bring("日期,表号,读数(上期),读数(本期)\n2026/3/5,E-01,100,150", "reading")
+    assert revisions()[0].data["value"] == 150
+
+
+@pytest.mark.parametrize("headings", ["消耗量(本月累计),班长", "消耗量(甲线),消耗量(乙线)"])
+def test_a_running_total_or_one_of_two_figures_is_not_guessed_at(plant, headings):
+    with pytest.raises(Refusal, match="No column was found for: Net"):
+        bring(f"单位：吨\n日期,物料,{headings}\n2026/3/5,焦炭,99,2", "issue")
