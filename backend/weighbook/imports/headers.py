@@ -74,25 +74,31 @@ def headings(upper: Sequence[Cell], lower: Sequence[Cell] = ()) -> list[Heading]
         text = f"{above} {below}".strip()[:100]
         known = tuple(dict.fromkeys(filter(None, keys)))
         found.append(Heading(text, known, unit, above if is_spanned else "", part))
-    names = Counter(heading.own for heading in found if not heading.above)
-    return _ours_first([h if h.above else _qualified(h, names[h.own] > 1) for h in found])
+    names = Counter((heading.above, heading.own) for heading in found)
+    return _ours_first([_qualified(h, names[h.above, h.own] > 1) for h in found])
+
+
+def qualifier(heading: Heading) -> str:
+    """What it has in brackets, other than a unit."""
+    written = cells.narrow(heading.text.removeprefix(heading.above))
+    return next((_key(text) for text in _BRACKETS.findall(written) if not unit_in(text)), "")
 
 
 def _qualified(heading: Heading, has_namesake: bool) -> Heading:
     """`消耗量(白班)` beside `消耗量(夜班)` is read as if 消耗量 spanned the two."""
-    name, inside = heading.own, _BRACKETS.findall(cells.narrow(heading.text))
-    word = next((_key(text) for text in inside if not unit_in(text)), "")
+    name, word = heading.own, qualifier(heading)
+    apart = heading._replace(keys=(), above=heading.above or name, own=word)
     if any(other in word for other in synonyms.NOT_ACTUAL):
-        return heading._replace(keys=(), above=name, own=word)
+        return apart
     if not word or not has_namesake:
         rests = (name.removeprefix(one) for one in synonyms.ACTUAL if name.startswith(one))
         return heading._replace(keys=(*heading.keys, *filter(None, rests)))
     keys = [word + name, name + word]
     if word in (*synonyms.WHOLE, *synonyms.ACTUAL):
-        keys.append(name)
-    elif word not in synonyms.THEIRS and (word.isascii() or name in (*synonyms.GENERIC, "水分")):
+        return heading._replace(keys=(*keys, *heading.keys))
+    if word not in synonyms.THEIRS and (word.isascii() or name in (*synonyms.GENERIC, "水分")):
         keys.append(word)
-    return heading._replace(keys=tuple(keys), above=name, own=word)
+    return apart._replace(keys=tuple(keys))
 
 
 def _ours_first(header: list[Heading]) -> list[Heading]:

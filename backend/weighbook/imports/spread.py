@@ -4,10 +4,12 @@ import re
 from collections.abc import Callable
 from dataclasses import replace
 
-from weighbook.imports import cells, headers, layout
+from weighbook.imports import cells, headers, layout, synonyms
+from weighbook.imports.cells import Measure
 from weighbook.imports.formats.sheet import Cell, Sheet
 from weighbook.imports.headers import Heading
 from weighbook.imports.layout import Remembered, Table
+from weighbook_sync.kinds.base import UNITS
 
 _SHIFT = re.compile(
     r"[早中晚夜白日甲乙丙丁一二三四abcd1-4大小前后]{1,2}班|(day|night|morning|evening)(shift)?|shift\w"
@@ -27,6 +29,11 @@ def as_rows(
     def is_figure(text: str) -> bool:
         return headers.column_named(subject.name, text) == figure
 
+    def is_plain(heading: Heading) -> bool:
+        """Unlike 焦炭(库存) among the day's issues."""
+        word = headers.qualifier(heading)
+        return word in ("", heading.own, *synonyms.WHOLE, *synonyms.ACTUAL) or is_figure(word)
+
     def labelled(fits: Callable[[str], object]) -> dict[int, str]:
         """Columns headed by such a name alone, or by it above, below or before the figure's."""
         found = {}
@@ -39,6 +46,7 @@ def as_rows(
         return found
 
     column, labels = "material_id", {} if "material_id" in table.places else labelled(is_material)
+    labels = _once_each(table, {p: name for p, name in labels.items() if is_plain(table.header[p])})
     if not labels:
         column, labels = "shift", labelled(_SHIFT.fullmatch)
     if not labels or (figure in table.places and table.places[figure] not in labels):
@@ -56,6 +64,18 @@ def as_rows(
     if long.signature in remembered:
         long = replace(long, places=dict(remembered[long.signature]), remembered=True)
     return long, _unread(table, {*labels, *places.values()})
+
+
+def _once_each(table: Table, labels: dict[int, str]) -> dict[int, str]:
+    """A material's column in a second unit is the same figure again, or its price or lorries."""
+    units: dict[str, Measure | None] = {}
+    for place in sorted(labels, key=lambda p: _is_no_amount(table.header[p].unit)):
+        units.setdefault(labels[place], table.header[place].unit)
+    return {p: name for p, name in labels.items() if table.header[p].unit == units[name]}
+
+
+def _is_no_amount(unit: Measure | None) -> bool:
+    return bool(unit and unit.unit not in UNITS)
 
 
 def _long(table: Table, labels: dict[int, str]) -> Sheet:

@@ -61,6 +61,7 @@ def test_a_struck_through_row_is_rejected_in_xlsx_and_xls(plant):
         ("早班,中班,夜班,合计", "3,4,5,12", [12]),
         ("早班,中班,夜班", "4,4,5", [4, 4, 5]),
         ("本月累计,本日", "30,2", [2]),
+        ("净重(供方),净重(我厂)", "30,2", [2]),
     ],
 )
 def test_a_heading_over_several_columns_is_not_its_first(plant, below, figures, quantities):
@@ -115,6 +116,7 @@ def test_a_stock_report_with_a_group_of_columns_for_each_material_is_read_by_kin
         "日期,焦炭,,石灰石,\n,车数,重量(吨),车数,重量(吨)",
         "日期,白班,,夜班,\n,车数,重量(吨),车数,重量(吨)",
         "日期,进厂(吨),,消耗(吨),\n,焦炭,石灰石,焦炭,石灰石",
+        "日期,焦炭(吨),,石灰石(吨),\n,用量(累计),用量(本日),用量(累计),用量(本日)",
         "日期,焦炭进厂(吨),焦炭用量(吨),石灰石进厂(吨),石灰石用量(吨)",
         "日期,焦炭(入库)(吨),焦炭(出库)(吨),石灰石(入库)(吨),石灰石(出库)(吨)",
     ],
@@ -228,3 +230,10 @@ def test_a_meter_s_last_reading_is_not_this_one(plant):
 def test_a_running_total_or_one_of_two_figures_is_not_guessed_at(plant, headings):
     with pytest.raises(Refusal, match="No column was found for: Net"):
         bring(f"单位：吨\n日期,物料,{headings}\n2026/3/5,焦炭,99,2", "issue")
+
+
+@pytest.mark.parametrize("other", ["焦炭(元)", "焦炭(车)", "焦炭(库存)(t)", "石灰石(库存)(t)"])
+def test_a_material_s_price_lorries_or_stock_is_not_its_consumption(plant, other):
+    report = bring(f"日期,{other},焦炭(t),焦炭(kg)\n2026/3/5,99,2,2000", "issue")
+    assert (report.net_t, causes(report)) == ("2", {})
+    assert warned(report) == [f"These columns are not read: {other}, 焦炭(kg)."]
