@@ -1,3 +1,7 @@
+import functools
+import gc
+import hashlib
+
 import pytest
 from hypothesis import HealthCheck, settings
 from playwright.sync_api import expect, sync_playwright
@@ -17,6 +21,8 @@ settings.register_profile(
 )
 settings.load_profile("seeded")
 expect.set_options(timeout=30_000)
+# The throttle's tests try one wrong password many times, and scrypt is slow by design.
+hashlib.scrypt = functools.cache(hashlib.scrypt)
 
 
 @pytest.fixture(scope="session")
@@ -122,6 +128,12 @@ def new_page(chromium):
 def office_page(server, new_page):
     """`office_page("supervisor", locale="zh-CN", size=PHONE)` is a signed-in Chromium page."""
     return lambda username, **options: sign_in(new_page(**options), server.url, username)
+
+
+def pytest_collection_finish():
+    """As the server does: searching the imported code for garbage is waste."""
+    gc.freeze()
+    gc.set_threshold(20_000, 20, 50)
 
 
 def pytest_collection_modifyitems(items):
