@@ -3,7 +3,7 @@
 import re
 from collections.abc import Callable, Iterator
 from dataclasses import replace
-from itertools import groupby, pairwise
+from itertools import groupby, islice, pairwise
 
 from weighbook.core.i18n import both
 from weighbook.imports import cells, rows
@@ -25,7 +25,7 @@ def filled(
 ) -> Iterator[Row | Passed]:
     """The table's rows."""
     column = "date" if "date" in table.places else "day_part"
-    written = _written(table, column)
+    written, months = _written(table, column, "month_part")
     once_a_day = _is_once_a_day(written)
     if once_a_day:
         warn(both("Rows with no date take that of the row above."))
@@ -33,7 +33,7 @@ def filled(
         warn(both("Days after day %(day)s are read as the month before the title's.", day=turn))
     cutoff_day = turn or cutoff_day
     # The title may still say January over a sheet that has been kept all year.
-    is_all_year = any(map(_MID_YEAR.match, _written(table, "month_part") or written))
+    is_all_year = any(map(_MID_YEAR.match, months or written))
     above: dict[str, Cell] = {}
     for row in rows.walk(table):
         if isinstance(row, Passed):
@@ -54,15 +54,13 @@ def filled(
         yield row
 
 
-def _written(table: Table, column: str) -> list[str]:
-    """The column's text in the first rows of data."""
-    found: list[str] = []
-    for row in rows.walk(table) if column in table.places else ():
-        if isinstance(row, Row):
-            found.append(cells.words(row.values.get(column, "")))
-        if len(found) == _JUDGED_BY:
-            break
-    return found
+def _written(table: Table, *columns: str) -> list[list[str]]:
+    """Each column's text in the first rows of data. One that the table lacks has none."""
+    first = list(islice((row for row in rows.walk(table) if isinstance(row, Row)), _JUDGED_BY))
+    return [
+        [cells.words(row.values.get(name, "")) for row in first] if name in table.places else []
+        for name in columns
+    ]
 
 
 def _is_once_a_day(written: list[str]) -> bool:

@@ -66,8 +66,7 @@ def survey(archive: ZipFile) -> dict[str, Survey]:
     for path in filter(None, paths.values()):
         _glance(archive, path)
     lengths = _string_lengths(archive, parts.get("sharedstrings.xml"))
-    percent = _percent_styles(archive, parts.get("styles.xml"))
-    struck = _struck_styles(archive, parts.get("styles.xml"))
+    percent, struck = _styles(archive, parts.get("styles.xml"))
     found = {
         name: _sheet(archive, path, lengths, percent, struck)
         for name, path in paths.items()
@@ -80,10 +79,14 @@ def survey(archive: ZipFile) -> dict[str, Survey]:
     return found
 
 
-def _elements(archive: ZipFile, path: str, tag: str) -> list[etree._Element]:
+def _parsed(archive: ZipFile, path: str) -> etree._Element:
     if archive.getinfo(path).file_size > limits.IMPORT_BYTES:
         raise sheet.unreadable()
-    return list(etree.fromstring(archive.read(path), _PARSER).iter(f"{{*}}{tag}"))
+    return etree.fromstring(archive.read(path), _PARSER)
+
+
+def _elements(archive: ZipFile, path: str, tag: str) -> list[etree._Element]:
+    return list(_parsed(archive, path).iter(f"{{*}}{tag}"))
 
 
 def _pieces(archive: ZipFile, path: str, ending: bytes) -> Iterator[bytes]:
@@ -118,29 +121,27 @@ def _string_lengths(archive: ZipFile, path: str | None) -> list[int]:
     return lengths
 
 
-def _percent_styles(archive: ZipFile, path: str | None) -> set[bytes]:
+def _styles(archive: ZipFile, path: str | None) -> tuple[set[bytes], set[bytes]]:
+    """The styles that show a percentage, and those that strike through."""
     if not path:
-        return set()
+        return set(), set()
+    root = _parsed(archive, path)
     formats = {"9", "10"} | {
         entry.get("numFmtId")
-        for entry in _elements(archive, path, "numFmt")
+        for entry in root.iter("{*}numFmt")
         if shows_percent(entry.get("formatCode", ""))
     }
-    styles = [style for group in _elements(archive, path, "cellXfs") for style in group]
-    return {b"%d" % n for n, style in enumerate(styles) if style.get("numFmtId") in formats}
-
-
-def _struck_styles(archive: ZipFile, path: str | None) -> set[bytes]:
-    if not path:
-        return set()
-    fonts = [font for group in _elements(archive, path, "fonts") for font in group]
+    fonts = [font for group in root.iter("{*}fonts") for font in group]
     struck = {
         str(n)
         for n, font in enumerate(fonts)
         if any(mark.get("val") not in ("0", "false") for mark in font.iter("{*}strike"))
     }
-    styles = [style for group in _elements(archive, path, "cellXfs") for style in group]
-    return {b"%d" % n for n, style in enumerate(styles) if style.get("fontId") in struck}
+    styles = [style for group in root.iter("{*}cellXfs") for style in group]
+    return (
+        {b"%d" % n for n, style in enumerate(styles) if style.get("numFmtId") in formats},
+        {b"%d" % n for n, style in enumerate(styles) if style.get("fontId") in struck},
+    )
 
 
 def _column(letters: bytes) -> int:
