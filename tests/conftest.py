@@ -1,6 +1,4 @@
-import functools
 import gc
-import hashlib
 
 import pytest
 from hypothesis import HealthCheck, settings
@@ -21,8 +19,6 @@ settings.register_profile(
 )
 settings.load_profile("seeded")
 expect.set_options(timeout=30_000)
-# The throttle's tests try one wrong password many times, and scrypt is slow by design.
-hashlib.scrypt = functools.cache(hashlib.scrypt)
 
 
 @pytest.fixture(scope="session")
